@@ -1,0 +1,31 @@
+"""The one error that a user can cause, and helpers that word it."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """The input or the request cannot be used. The message names the cause and the way out."""
+
+
+@contextmanager
+def within(place: str) -> Iterator[None]:
+    """Put a file name, line or key in front of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def shown(value: object) -> str:
+    """A user's value, quoted and short enough for a message."""
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The nearest known word if one is near, and otherwise all of them."""
+    words = list(known)
+    near = difflib.get_close_matches(word[:100], words, n=1)
+    return f"did you mean '{near[0]}'?" if near else f"allowed: {', '.join(words)}"

@@ -1,0 +1,157 @@
+"""A graph is one way to compute a filter: an ordered list of sums, `node = Σ coefficient · source`.
+
+One step sets the inputs, computes the nodes in order, and then moves every delay at once.
+"""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple, TypeVar
+
+_Vertex = TypeVar("_Vertex", bound=Hashable)
+
+UNSCALED = "unscaled"  # the group of nodes that must keep the scale of the input and the output
+
+
+class Term(NamedTuple):
+    coefficient: float
+    source: str
+
+
+@dataclass(frozen=True)
+class Node:
+    name: str
+    terms: tuple[Term, ...]
+    # Nodes that name the same group are scaled alike, as the two states of a rotation must be.
+    group: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    inputs: tuple[str, ...]
+    delays: Mapping[str, str]  # each delay, and the signal whose last value it holds
+    nodes: tuple[Node, ...]
+    outputs: tuple[str, ...]  # nodes that nothing else reads
+
+    @cached_property
+    def signals(self) -> tuple[str, ...]:
+        return (*self.inputs, *self.delays, *(node.name for node in self.nodes))
+
+    @cached_property
+    def term_count(self) -> int:
+        return sum(len(node.terms) for node in self.nodes)
+
+    @cached_property
+    def origins(self) -> dict[str, str]:
+        """For every signal, the input or node at the head of its delay line."""
+        origins = {name: name for name in self.signals if name not in self.delays}
+        for name in self.delays:
+            line = []
+            while name not in origins:
+                line.append(name)
+                name = self.delays[name]
+            origins.update(dict.fromkeys(line, origins[name]))
+        return origins
+
+    @cached_property
+    def sources(self) -> dict[str, list[str]]:
+        """For every signal, the signals that it reads."""
+        return (
+            {name: [] for name in self.inputs}
+            | {name: [source] for name, source in self.delays.items()}
+            | {node.name: [term.source for term in node.terms] for node in self.nodes}
+        )
+
+    @cached_property
+    def loops(self) -> list[frozenset[str]]:
+        """The sets of signals that feed back into one another, upstream first."""
+        return [frozenset(part) for part in strong_components(self.sources) if len(part) > 1]
+
+    @cached_property
+    def loop_index(self) -> dict[str, int]:
+        return {name: index for index, loop in enumerate(self.loops) for name in loop}
+
+    def in_one_loop(self, first: str, second: str) -> bool:
+        return self.loop_index.get(first, -1) == self.loop_index.get(second, -2)
+
+    def part(self, signals: frozenset[str]) -> "Graph":
+        """Those signals alone, with everything outside them held at zero."""
+        nodes = tuple(
+            Node(node.name, tuple(term for term in node.terms if term.source in signals))
+            for node in self.nodes
+            if node.name in signals
+        )
+        return Graph((), {name: source for name, source in self.delays.items() if name in signals}, nodes, ())
+
+
+@dataclass
+class GraphBuilder:
+    inputs: tuple[str, ...] = ("u",)
+    delays: dict[str, str] = field(default_factory=dict)
+    nodes: list[Node] = field(default_factory=list)
+
+    def add(self, name: str, terms: Iterable[tuple[float, str]], group: str = "") -> str:
+        """Add a sum, which is computed left to right. Only exact zeros are left out."""
+        kept = tuple(Term(float(coefficient), source) for coefficient, source in terms if coefficient != 0)
+        self.nodes.append(Node(name, kept, group))
+        return name
+
+    def delayed(self, name: str, samples: int = 1) -> str:
+        """The signal `name`, so many samples ago. It may be added later."""
+        if samples == 0:
+            return name
+        for age in range(samples, 0, -1):
+            if f"{name}[-{age}]" in self.delays:
+                break
+            self.delays[f"{name}[-{age}]"] = f"{name}[-{age - 1}]" if age > 1 else name
+        return f"{name}[-{samples}]"
+
+    def taps(self, coefficients: Iterable[float], name: str, first: int = 0) -> list[tuple[float, str]]:
+        """Terms that weigh `name` at the ages first, first + 1, and so on."""
+        aged = enumerate(coefficients, first)
+        return [(value, self.delayed(name, age)) for age, value in aged if value != 0]
+
+    def finish(self, *outputs: str) -> Graph:
+        """An output that is also read inside gets a copy, so that scaling can treat the two apart."""
+        read = {
+            *self.inputs,
+            *self.delays.values(),
+            *(term.source for node in self.nodes for term in node.terms),
+        }
+        names = tuple(self.add(f"{name}.out", [(1, name)]) if name in read else name for name in outputs)
+        return Graph(self.inputs, dict(self.delays), tuple(self.nodes), names)
+
+
+def numbered(stem: str, count: int) -> tuple[str, ...]:
+    """`u` for a single signal, and `u1`, `u2`, … for several."""
+    return (stem,) if count == 1 else tuple(f"{stem}{index + 1}" for index in range(count))
+
+
+def strong_components(sources: Mapping[_Vertex, Sequence[_Vertex]]) -> list[list[_Vertex]]:
+    """Tarjan's strongly connected components; each comes after those that it reads.
+
+    Written here because importing scipy.sparse.csgraph costs more than most commands' whole work.
+    """
+    number: dict[_Vertex, int] = {}
+    lowest: dict[_Vertex, int] = {}  # of the vertices that are in no component yet
+    trail: list[_Vertex] = []
+    components = []
+    for root in sources:
+        calls = [] if root in number else [(root, iter(sources[root]), len(trail))]
+        while calls:
+            vertex, remaining, start = calls[-1]
+            if vertex not in number:
+                number[vertex] = lowest[vertex] = len(number)
+                trail.append(vertex)
+            unseen = next((source for source in remaining if source not in number), None)
+            if unseen is not None:
+                calls.append((unseen, iter(sources[unseen]), len(trail)))
+                continue
+            calls.pop()
+            lowest[vertex] = min([lowest[vertex], *(lowest[s] for s in sources[vertex] if s in lowest)])
+            if lowest[vertex] == number[vertex]:
+                components.append(trail[start:])
+                for member in trail[start:]:
+                    del lowest[member]
+                del trail[start:]
+    return components

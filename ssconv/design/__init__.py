@@ -1,0 +1,1 @@
+"""From a specification to zeros and poles, and from analog to digital."""
