@@ -1,0 +1,1 @@
+"""From a graph to a program in one arithmetic, and running it."""

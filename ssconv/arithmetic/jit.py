@@ -1,0 +1,46 @@
+"""LLVM text to machine code for this processor, by way of llvmlite."""
+
+import ctypes
+import importlib.util
+from functools import cache
+from typing import Any
+
+from ssconv.core.forms import Array
+
+
+@cache
+def is_available() -> bool:
+    return importlib.util.find_spec("llvmlite") is not None
+
+
+@cache
+def _host() -> tuple[Any, str, str]:
+    from llvmlite import binding
+
+    binding.initialize_native_target()
+    binding.initialize_native_asmprinter()
+    try:
+        features = binding.get_host_cpu_features().flatten()
+    except RuntimeError:  # LLVM cannot list them on every system
+        features = ""
+    return binding.Target.from_triple(binding.get_process_triple()), binding.get_host_cpu_name(), features
+
+
+class NativeFunction:
+    """`void run(i64 count, pointers…)`, compiled from its text. No flag in it lets LLVM reorder or fuse floats."""
+
+    def __init__(self, text: str, pointers: int, optimise: bool) -> None:
+        from llvmlite import binding
+
+        target, cpu, features = _host()
+        machine = target.create_target_machine(cpu=cpu, features=features, opt=2 if optimise else 0, jit=True)
+        # The engine owns the code, so it must live as long as the function does.
+        self._engine = binding.create_mcjit_compiler(binding.parse_assembly(text), machine)
+        self._engine.finalize_object()
+        signature = ctypes.CFUNCTYPE(None, ctypes.c_int64, *[ctypes.c_void_p] * pointers)
+        self._call = signature(self._engine.get_function_address("run"))
+
+    def __call__(self, count: int, *arrays: Array) -> None:
+        assert all(array.flags.c_contiguous for array in arrays)
+        if count:
+            self._call(count, *(array.ctypes.data for array in arrays))
