@@ -148,11 +148,13 @@ class Glide:
 
 def _between(first: Graph, last: Graph, fraction: float) -> Graph:
     def node_between(start: Node, end: Node) -> Node:
-        before, after = ({source: value for value, source in node.terms} for node in (start, end))
-        values = {
-            source: before.get(source, 0) + fraction * (after.get(source, 0) - before.get(source, 0))
-            for source in before | after
-        }
-        return replace(start, terms=tuple(Term(value, source) for source, value in values.items() if value))
+        values: dict[str, float] = {}
+        for sign, node in ((1, end), (-1, start)):
+            for value, source in node.terms:
+                values[source] = values.get(source, 0) + sign * value
+        moved = {source: fraction * change for source, change in values.items()}
+        terms = [Term(value + moved.pop(source, 0), source) for value, source in start.terms]
+        terms += [Term(value, source) for source, value in moved.items()]
+        return replace(start, terms=tuple(term for term in terms if term.coefficient))
 
     return replace(first, nodes=tuple(map(node_between, first.nodes, last.nodes)))

@@ -1,5 +1,6 @@
 """Filters in series and in parallel."""
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -19,7 +20,7 @@ def chained(forms: Sequence[Form]) -> Form:
     """Sections stay sections and given states stay states. Anything else is joined by its roots."""
     analog = _common_domain(forms)
     models = [model_of(form) for form in forms]
-    for number, (first, second) in enumerate(zip(models, models[1:]), 1):
+    for number, (first, second) in enumerate(itertools.pairwise(models), 1):
         if first.outputs != second.inputs:
             raise InputError(
                 f"filter {number} has {first.outputs} outputs, but filter {number + 1} has {second.inputs} inputs"

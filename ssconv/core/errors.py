@@ -18,6 +18,18 @@ def within(place: str) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
+def explained(error: Exception) -> str:
+    """The one message for any failure. Only an InputError is expected."""
+    if isinstance(error, InputError):
+        return str(error)
+    return f"ssconv could not compute this ({type(error).__name__}: {error}); check for numbers of extreme size, or report it as a bug"
+
+
+def printable(text: str) -> str:
+    """With control characters spelt out, so that a name cannot move the cursor or break a line."""
+    return "".join(each if each.isprintable() else each.encode("unicode_escape").decode() for each in text)
+
+
 def shown(value: object) -> str:
     """A user's value, quoted and short enough for a message."""
     text = repr(value)

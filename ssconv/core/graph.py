@@ -100,9 +100,8 @@ class GraphBuilder:
         """The signal `name`, so many samples ago. It may be added later."""
         if samples == 0:
             return name
-        for age in range(samples, 0, -1):
-            if f"{name}[-{age}]" in self.delays:
-                break
+        known = next((age for age in range(samples, 0, -1) if f"{name}[-{age}]" in self.delays), 0)
+        for age in range(known + 1, samples + 1):
             self.delays[f"{name}[-{age}]"] = f"{name}[-{age - 1}]" if age > 1 else name
         return f"{name}[-{samples}]"
 

@@ -1,5 +1,6 @@
 """Butterworth, Chebyshev, elliptic and Bessel designs, straight to zeros and poles."""
 
+import itertools
 import math
 import warnings
 from dataclasses import dataclass, replace
@@ -197,7 +198,7 @@ def _mask(spec: Spec) -> tuple[Band, ...]:
 
     def spans(edges: Edges | None, from_zero: bool) -> list[tuple[float, float]]:
         bounds = [0.0, *(min(edge, top) for edge in edges), top] if edges else []
-        return list(zip(bounds, bounds[1:]))[0 if from_zero else 1 :: 2]
+        return list(itertools.pairwise(bounds))[0 if from_zero else 1 :: 2]
 
     passes_zero = spec.band in ("lowpass", "bandstop")
     bands = [Band(*span, -(spec.ripple_db or 0), 0.0) for span in spans(spec.passband, passes_zero)]

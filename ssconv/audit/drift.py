@@ -1,0 +1,55 @@
+"""How far an oscillator's amplitude and frequency have strayed from the reference's by the end of a run."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ssconv.audit.measure import Trace
+from ssconv.core.forms import Array
+from ssconv.core.model import Model
+from ssconv.core.response import decay_rates, pole_radians
+from ssconv.core.stability import RING
+
+
+@dataclass(frozen=True)
+class Drift:
+    amplitude_db: float
+    frequency_ppm: float  # NaN if the oscillation has died
+
+
+def oscillations(model: Model) -> list[float]:
+    """The frequencies, in radians, of the pole pairs on the circle or axis."""
+    poles = model.poles.values
+    lasting = (poles.imag > 0) & (np.abs(decay_rates(poles, model.analog)) <= RING * np.abs(poles))
+    return sorted(set(pole_radians(poles[lasting], model.analog).tolist()))
+
+
+def drift_of(trace: Trace) -> Drift | None:
+    """Of the strongest tone on the first output. None if the run is too short or the reference silent."""
+    span = len(trace.tail) // 4
+    if span < 16 or not np.isfinite(trace.tail).all():
+        return None
+    (amplitude, radians), (wanted_amplitude, wanted_radians) = (
+        _tone(tail[-span:, 0]) for tail in (trace.tail, trace.reference_tail)
+    )
+    if not wanted_amplitude or not wanted_radians:
+        return None
+    if not amplitude:
+        return Drift(-math.inf, math.nan)
+    return Drift(20 * math.log10(amplitude / wanted_amplitude), 1e6 * (radians / wanted_radians - 1))
+
+
+def _tone(y: Array) -> tuple[float, float]:
+    """The spectrum's peak, refined by Gauss-Newton steps on a sine with an offset."""
+    time = np.arange(len(y)) - len(y) / 2
+    spectrum = np.abs(np.fft.rfft((y - y.mean()) * np.hanning(len(y)), 8 * len(y)))
+    radians, cosine, sine = float(math.pi * spectrum.argmax() / (len(spectrum) - 1)), 0.0, 0.0
+    for _ in range(6 if spectrum.any() else 0):
+        even, odd = np.cos(radians * time), np.sin(radians * time)
+        slope = time / len(y) * (sine * even - cosine * odd)
+        cosine, sine, _, correction = np.linalg.lstsq(
+            np.array([even, odd, np.ones(len(y)), slope]).T, y, rcond=None
+        )[0]
+        radians += correction / len(y)
+    return math.hypot(cosine, sine), radians

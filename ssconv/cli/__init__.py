@@ -1,0 +1,1 @@
+"""Thin commands. Only this package imports click or rich."""

@@ -1,0 +1,51 @@
+"""A file that holds one matrix, for `--transform`."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ssconv.core.errors import InputError, within
+from ssconv.core.forms import Array
+from ssconv.files.cells import is_numeric, numeric_array, parse_row, uses_decimal_comma
+from ssconv.files.matlab import looks_like_mat, looks_like_octave_text, mat_variables
+from ssconv.files.numpy_files import NPY_MAGIC, npz_variables, parse_npy
+from ssconv.files.reading import file_bytes
+from ssconv.files.source import decoded
+from ssconv.files.text import check_is_prose
+from ssconv.files.yaml_json import parse_yaml
+
+
+def read_matrix(path: Path, decimal: str | None) -> Array:
+    """Rows of text, a list in YAML, JSON or MATLAB's notation, a `.npy` array, or a file's only variable."""
+    with within(str(path)):
+        content = _content(file_bytes(path), decimal)
+        if isinstance(content, dict):
+            if len(content) != 1:
+                raise InputError(f"it must hold one matrix; found {', '.join(list(content)[:8]) or 'none'}")
+            (content,) = content.values()
+        rows = numeric_array(content, decimal)
+        try:
+            return np.array(rows, ndmin=2)
+        except ValueError:
+            raise InputError("its rows are not equally long") from None
+
+
+def _content(data: bytes, decimal: str | None) -> Any:
+    if data.startswith(NPY_MAGIC):
+        return parse_npy(data)
+    if data.startswith(b"PK"):
+        return npz_variables(data)
+    if looks_like_mat(data) or looks_like_octave_text(text := decoded(data)):
+        return mat_variables(data)
+    if re.search(r"^[ \t]*(?:\{|\w+:|- )", text, re.MULTILINE):
+        return parse_yaml(text, decimal)[0]
+    lines = [re.split(r"[#%]", line)[0] for line in text.split("\n")]
+    if "[" in text:
+        return "\n".join(lines).rpartition("=")[2]
+    for line in lines:
+        check_is_prose(line, None)
+    lines = list(filter(is_numeric, lines))
+    comma = uses_decimal_comma(lines, decimal)
+    return [parse_row(line, comma) for line in lines]

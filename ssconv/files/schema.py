@@ -1,0 +1,313 @@
+"""From the keys of a filter file to a Filter, and back. Every format passes through here."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+
+from ssconv.core.combine import chained, summed
+from ssconv.core.errors import InputError, shown, within
+from ssconv.core.filter import Band, Filter, check_rate, nyquist
+from ssconv.core.forms import (
+    Equations,
+    Form,
+    Residues,
+    Sections,
+    StateSpace,
+    TransferFunction,
+    ZerosPolesGain,
+)
+from ssconv.core.limits import check_order
+from ssconv.core.model import model_of
+from ssconv.core.options import CHOICES, Implementation, Requirements, stated
+from ssconv.files.equations import parse_equations
+from ssconv.files.fields import Fields, plain_key
+from ssconv.files.numbers import parse_decibels, parse_frequency, parse_whole
+from ssconv.files.source import Hints
+from ssconv.files.specs import SPEC_KEYS, designed
+from ssconv.files.variables import RATE_NAMES, scalar
+
+FORMAT_VERSION = 1
+MAX_BANDS = 1000
+MAX_NAME_LENGTH = 1000
+
+_COMMON_KEYS = ("ssconv", "name", "fs", "analog", "mask", "implementation", "require")
+# The first of each form's keys that a file has decides its form, in this order.
+_FORM_KEYS = {
+    "spec": SPEC_KEYS,
+    "chain": ("chain",),
+    "sum": ("sum",),
+    "equations": ("equations",),
+    "sos": ("sos", "gain"),
+    "residues": ("residues", "poles", "powers", "direct"),
+    "zpk": ("poles", "zeros", "gain"),
+    "ss": ("A", "B", "C", "D"),
+    "tf": ("b", "a"),
+}
+_ALIASES = dict.fromkeys(RATE_NAMES, "fs") | {
+    "num": "b", "numerator": "b", "den": "a", "denom": "a", "denominator": "a", "c": "C", "d": "D",
+    "z": "zeros", "p": "poles", "k": "gain", "g": "gain", "sections": "sos", "analogue": "analog",
+    "ftype": "family", "btype": "band", "n": "order", "wn": "cutoff", "fc": "cutoff", "frequency": "cutoff",
+    "wp": "passband", "ws": "stopband", "rp": "ripple_db", "ripple": "ripple_db", "gpass": "ripple_db",
+    "rs": "attenuation_db", "attenuation": "attenuation_db", "gstop": "attenuation_db",
+}  # fmt: skip
+_PRECISION_ALIASES = {"float32": "f32", "float": "f32", "single": "f32", "float64": "f64", "double": "f64"}
+
+# Reads one entry of a chain or a sum, which inherits a sample rate and whether it is analog.
+PartReader = Callable[[Any, float | None, bool], Filter]
+
+
+def filter_from(keys: Mapping[str, Any], hints: Hints, read_part: PartReader) -> Filter:
+    _check_version(keys)
+    is_state_space = any(plain_key(key) in ("c", "d") for key in keys)
+    aliases = _ALIASES | ({"a": "A", "b": "B"} if is_state_space else {})
+    known = [key for group in (*_FORM_KEYS.values(), _COMMON_KEYS) for key in group]
+    given = Fields(keys, dict.fromkeys(known), aliases, hints.decimal)
+    own_rate = given.number("fs", parse_frequency)
+    fs = own_rate if hints.fs is None else hints.fs
+    check_rate(fs)
+    analog = bool(hints.analog or given.flag("analog"))
+    kind, mask = _form_kind(given), None
+    if kind == "spec":
+        form, mask = designed(given, fs, analog)
+    elif kind in ("chain", "sum"):
+        form, fs = given.read(kind, lambda parts: _combined(kind, parts, fs, analog, read_part))  # type: ignore[misc]
+    else:
+        form = _coefficients(kind, given, analog)
+    if "mask" in given:
+        # A mask in fractions of Nyquist keeps its meaning when --fs gives the coefficients a rate.
+        unit = (
+            fs / 2
+            if hints.fs and fs and not (own_rate or form.analog) and kind not in ("spec", "chain", "sum")
+            else 1.0
+        )
+        mask = given.read(
+            "mask", lambda bands: _mask(bands, unit, nyquist(fs, form.analog), own_rate != fs, hints.decimal)
+        )
+    implementation = given.read("implementation", lambda value: _implementation(value, hints.decimal))
+    require = given.read("require", lambda value: _requirements(value, hints.decimal))
+    return Filter(
+        form,
+        given.read("name", _name),
+        fs,
+        mask or (),
+        implementation or Implementation(),
+        require or Requirements(),
+    )
+
+
+def keys_of(filter: Filter) -> dict[str, Any]:
+    keys: dict[str, Any] = {
+        "ssconv": FORMAT_VERSION,
+        "name": filter.name,
+        "fs": filter.fs,
+        "analog": filter.analog or None,
+    }
+    if filter.fs and float(filter.fs).is_integer() and filter.fs < 2**53:
+        keys["fs"] = int(filter.fs)
+    form = filter.form
+    if isinstance(form, Equations):
+        keys["equations"] = list(form.lines)
+    else:
+        keys |= {
+            field.name: _plain(getattr(form, field.name)) for field in fields(form) if field.name != "analog"
+        }
+    if isinstance(form, Sections) and form.gain == 1:
+        del keys["gain"]
+    bands = (
+        {"from": band.start, "to": band.stop, "min_db": band.min_db, "max_db": band.max_db}
+        for band in filter.mask
+    )
+    keys["mask"] = [
+        {key: float(value) for key, value in band.items() if value not in (None, math.inf)} for band in bands
+    ] or None
+    keys["implementation"] = {
+        key: _plain(value) for key, value in stated(filter.implementation).items()
+    } or None
+    keys["require"] = stated(filter.require) or None
+    return {key: value for key, value in keys.items() if value is not None}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | tuple | list):
+        return [_plain(item) for item in (value.tolist() if isinstance(value, np.ndarray) else value)]
+    return value.real if isinstance(value, complex) and not value.imag else value
+
+
+def _check_version(keys: Mapping[str, Any]) -> None:
+    """Before any other key, since a newer format may have keys that are unknown here."""
+    for key, value in keys.items():
+        if plain_key(key) == "ssconv":
+            with within("ssconv"):
+                version = parse_whole(scalar(value))
+            if not 1 <= version <= FORMAT_VERSION:
+                raise InputError(
+                    f"it has format version {version}, and this ssconv reads version {FORMAT_VERSION}; upgrade ssconv"
+                )
+
+
+def _name(value: Any) -> str:
+    name = scalar(value)
+    if not isinstance(name, str | int | float) or len(str(name)) > MAX_NAME_LENGTH:
+        raise InputError(f"{shown(value)} must be text of at most {MAX_NAME_LENGTH} characters")
+    return str(name).encode(errors="replace").decode()
+
+
+def _form_kind(given: Fields) -> str:
+    present = [key for key in given.keys() if key not in _COMMON_KEYS]  # noqa: SIM118
+    kinds = [kind for kind, keys in _FORM_KEYS.items() if keys[0] in present]
+    kinds = kinds or [
+        kind for kind, keys in _FORM_KEYS.items() if set(keys) & (set(present) - {"gain", "poles"})
+    ]
+    if not kinds:
+        raise InputError(
+            "it holds no filter; allowed: family; b and a; zeros, poles and gain; sos; A, B, C and D; residues; equations; chain; sum"
+        )
+    for key in present:
+        if key not in _FORM_KEYS[kinds[0]]:
+            raise InputError(
+                f"{given.place(key)} does not belong with {', '.join(each for each in present if each in _FORM_KEYS[kinds[0]])}; a file holds one filter, in one form"
+            )
+    return kinds[0]
+
+
+def _coefficients(kind: str, given: Fields, analog: bool) -> Form:
+    if kind == "tf":
+        a = given.array("a", [1] if "b" in given else None)
+        if isinstance(a, list) and len(a) > 1 and isinstance(a[0], list) and len(a[0]) > 1:
+            raise InputError("A is a matrix, but C is missing")
+        return TransferFunction(given.array("b"), a, analog)
+    if kind == "zpk":
+        gain = given.array("gain")
+        return ZerosPolesGain(given.array("zeros", []), given.array("poles", []), scalar(gain), analog)
+    if kind == "sos":
+        return Sections(given.array("sos"), scalar(given.array("gain", 1.0)), analog)
+    if kind == "ss":
+        return StateSpace(
+            given.array("A"), given.array("B"), given.array("C"), given.array("D", np.zeros(1)), analog
+        )
+    if kind == "residues":
+        residues = given.array("residues")
+        return Residues(
+            residues,
+            given.array("poles"),
+            given.array("powers", _default_powers(given)),
+            given.array("direct", []),
+            analog,
+        )
+    if analog:
+        raise InputError("equations describe a digital filter, so they cannot be analog")
+    form = given.read("equations", _equations)
+    assert form is not None
+    return form
+
+
+def _default_powers(given: Fields) -> list[int]:
+    """As SciPy and MATLAB list them: a pole that comes again has the next power."""
+    poles = given.array("poles")
+    values = [
+        str(scalar(pole))
+        for pole in (
+            poles.ravel() if isinstance(poles, np.ndarray) else poles if isinstance(poles, list) else [poles]
+        )
+    ]
+    check_order(len(values))
+    return [values[: index + 1].count(value) for index, value in enumerate(values)]
+
+
+def _equations(value: Any) -> Equations:
+    lines = value.replace(";", "\n").split("\n") if isinstance(value, str) else value
+    if not isinstance(lines, list | tuple) or not all(isinstance(line, str) for line in lines):
+        raise InputError(f"it must be a list of lines such as `y = u + 0.5*y[-1]`; found {shown(value)}")
+    return parse_equations(
+        [line.strip() for line in lines if line.strip() and not line.strip().startswith("#")]
+    )
+
+
+def _combined(
+    kind: str, entries: Any, fs: float | None, analog: bool, read_part: PartReader
+) -> tuple[Form, float | None]:
+    if not isinstance(entries, list | tuple):
+        raise InputError(f"it must be a list of filters or file names; found {shown(entries)}")
+    forms, order = [], 0
+    for number, entry in enumerate(entries, 1):
+        with within(f"filter {number}"):
+            part = read_part(entry, fs, analog)
+            if fs and part.fs and part.fs != fs:
+                raise InputError(f"it is for {part.fs:g} Hz, but the rest for {fs:g} Hz")
+            if analog and not part.analog:
+                raise InputError("it is digital, but the whole is analog")
+        fs, order = fs or part.fs, order + model_of(part.form).order
+        check_order(order)
+        forms.append(part.form)
+    return (chained if kind == "chain" else summed)(forms), fs
+
+
+def _mask(bands: Any, unit: float, top: float, rate_changed: bool, decimal: str | None) -> tuple[Band, ...]:
+    bands = [bands] if isinstance(bands, Mapping) else bands
+    if not isinstance(bands, list | tuple) or len(bands) > MAX_BANDS:
+        raise InputError(
+            f"it must be a list of at most {MAX_BANDS} bands such as {{from: 0, to: 100, min_db: -1}}"
+        )
+    mask = []
+    for number, keys in enumerate(bands, 1):
+        with within(f"band {number}"):
+            given = Fields(
+                keys, ("from", "to", "min_db", "max_db"), {"min": "min_db", "max": "max_db"}, decimal
+            )
+            start = (given.number("from", parse_frequency) or 0.0) * unit
+            stop = given.number(
+                "to",
+                lambda value, mark: (
+                    None if str(value).lower() in ("inf", ".inf") else parse_frequency(value, mark)
+                ),
+            )
+            band = Band(
+                start,
+                max(top, start) if stop is None else stop * unit,
+                given.number("min_db", parse_decibels),
+                given.number("max_db", parse_decibels),
+            )
+        if not rate_changed or band.start < top:
+            mask.append(replace(band, stop=min(band.stop, top)) if rate_changed else band)
+    return tuple(mask)
+
+
+def _implementation(keys: Any, decimal: str | None) -> Implementation:
+    given = Fields(
+        keys,
+        Implementation.__dataclass_fields__,
+        {"quantize": "quantise", "headroom_db": "headroom"},
+        decimal,
+    )
+
+    def nudges(pairs: Any) -> tuple[tuple[int, int], ...]:
+        if not isinstance(pairs, list | tuple) or not all(
+            isinstance(pair, list | tuple) and len(pair) == 2 for pair in pairs
+        ):
+            raise InputError("it must be a list of pairs [coefficient, steps], as `search` writes it")
+        return tuple((parse_whole(index), parse_whole(steps)) for index, steps in pairs)
+
+    return Implementation(
+        **{
+            key: given.choice(key, allowed, _PRECISION_ALIASES if key == "precision" else None)
+            for key, allowed in CHOICES.items()
+        },
+        delta=given.flag("delta"),
+        error_feedback=given.flag("error_feedback"),
+        headroom=given.number("headroom", parse_decibels),
+        post_shift=given.number("post_shift", parse_whole),
+        nudges=given.read("nudges", nudges) or None,
+    )
+
+
+def _requirements(keys: Any, decimal: str | None) -> Requirements:
+    names = Requirements.__dataclass_fields__
+    given = Fields(keys, names, {name.removesuffix("_db"): name for name in names}, decimal)
+    values: dict[str, Any] = {
+        name: given.number(name, parse_decibels) if name.endswith("_db") else given.flag(name)
+        for name in names
+    }
+    return Requirements(**values)

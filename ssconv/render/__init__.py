@@ -1,0 +1,1 @@
+"""From results to tables, JSON, Markdown, JUnit, HTML and plots."""

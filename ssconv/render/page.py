@@ -1,0 +1,84 @@
+"""What a result says, before it is drawn in a terminal, in Markdown or in HTML. All text is plain text."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ssconv.audit.findings import Finding
+from ssconv.core.errors import printable
+
+
+class Toned(NamedTuple):
+    text: str
+    tone: str  # good, warning or bad
+
+
+Cell = str | Toned
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    rows: Sequence[Sequence[Cell]]
+    columns: Sequence[str] = ()  # without them, each row is a name and a value
+    numeric_from: int = 99  # columns from this one on are aligned right
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: Cell
+
+
+@dataclass(frozen=True)
+class Drawing:
+    title: str
+    lines: Sequence[str]
+
+
+Page = list[Table | Paragraph | Drawing]
+
+_TONES = {
+    "error": "bad",
+    "warning": "warning",
+    "stable": "good",
+    "marginal": "warning",
+    "unstable": "bad",
+    "unknown": "warning",
+    "impossible": "good",
+}
+
+
+def text_of(cell: Cell) -> str:
+    return printable(cell if isinstance(cell, str) else cell.text)
+
+
+def toned(word: str, rest: str = "") -> Cell:
+    return Toned(word + rest, _TONES[word]) if word in _TONES else word + rest
+
+
+def figure(value: float | None, style: str = ".1f", unit: str = "") -> str:
+    return "-" if value is None or math.isnan(value) else format(value + 0.0, style) + unit
+
+
+def complex_figure(value: complex, digits: int = 8, pair: bool = False) -> str:
+    real = f"{value.real + 0.0:.{digits}g}"
+    sign = "±" if pair else "+" if value.imag > 0 else "-"
+    return f"{real} {sign} {abs(value.imag):.{digits}g}j" if value.imag else real
+
+
+def findings_page(findings: Sequence[Finding]) -> Page:
+    order = ("error", "warning", "info")
+    ranked = sorted(findings, key=lambda finding: order.index(finding.severity))
+    rows = [(toned(finding.severity), f"[{finding.code}] {finding.message}") for finding in ranked]
+    return [Table("Findings", rows)] if rows else []
+
+
+def verdict(passed: bool) -> Toned:
+    return Toned("PASSED", "good") if passed else Toned("FAILED", "bad")
+
+
+def shortened(rows: list[Sequence[Cell]], most: int = 32) -> list[Sequence[Cell]]:
+    if len(rows) <= most:
+        return rows
+    return [*rows[: most - 1], [f"and {len(rows) - most + 1} more", *[""] * (len(rows[0]) - 1)]]

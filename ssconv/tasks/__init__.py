@@ -1,0 +1,1 @@
+"""What each command does, as typed functions that return results."""

@@ -1,0 +1,94 @@
+"""`realise`: choose a structure if none is named, and build the program."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from ssconv.arithmetic.program import Program
+from ssconv.arithmetic.realise import build_program, with_defaults
+from ssconv.audit.bench import Bench
+from ssconv.audit.findings import Finding
+from ssconv.audit.measure import Measurement
+from ssconv.core.errors import InputError, suggestion
+from ssconv.core.filter import Filter
+from ssconv.core.options import Implementation, Requirements, overridden, stated
+from ssconv.structures.catalogue import comparable_structures, own_structure
+
+_Built = TypeVar("_Built")
+
+# A nudge names one coefficient of one program, so it means nothing once any of these changes.
+_OPTIONS_THAT_KEEP_NUDGES = ("nudges", "rounding", "overflow")
+
+
+def configured(filter: Filter, **keys: Any) -> Filter:
+    """The filter with these implementation options and gates in place of its own."""
+    known = {key: kind for kind in (Implementation, Requirements) for key in kind.__dataclass_fields__}
+    for key in keys.keys() - known.keys():
+        raise InputError(f"there is no option '{key}'; {suggestion(key, known)}")
+    options, gates = (
+        kind(**{key: value for key, value in keys.items() if known[key] is kind})
+        for kind in (Implementation, Requirements)
+    )
+    assert isinstance(options, Implementation) and isinstance(gates, Requirements)
+    own = filter.implementation
+    if any(
+        getattr(own, key) != value
+        for key, value in stated(options).items()
+        if key not in _OPTIONS_THAT_KEEP_NUDGES
+    ):
+        own = replace(own, nudges=None)
+    return replace(filter, implementation=overridden(own, options), require=overridden(filter.require, gates))
+
+
+def realise(filter: Filter, **options: Any) -> Program:
+    """The program for a filter. The keywords are the implementation options, such as `precision="q15"`."""
+    return chosen_program(Bench(configured(filter, **options)))
+
+
+def structure_of(filter: Filter) -> str:
+    return filter.implementation.structure or own_structure(filter.form) or "auto"
+
+
+def chosen_program(bench: Bench) -> Program:
+    return chosen_with_run(bench)[0]
+
+
+def chosen_with_run(bench: Bench) -> tuple[Program, Measurement | None]:
+    """The program, and its standard run if choosing it took one."""
+    structure, options = structure_of(bench.filter), bench.filter.implementation
+    if structure == "all":
+        raise InputError("--structure all only compares; name one structure, or auto")
+    if structure == "auto" and options.precision in (None, "f64"):
+        structure = "coupled"  # in float64 no run can tell the good structures apart
+    if structure != "auto":
+        return build_program(bench.form, replace(options, structure=structure)), None
+    programs, _ = each_structure(bench, options, lambda each: build_program(bench.form, each))
+    programs = [program for program in programs if program.stability.verdict != "unstable"] or programs[-1:]
+    pairs = zip(programs, bench.standard_runs(programs))
+    return max(
+        pairs,
+        key=lambda pair: (
+            pair[0].stability.stable,
+            -math.inf if math.isnan(pair[1].snr_db) else pair[1].snr_db,
+        ),
+    )
+
+
+def each_structure(
+    bench: Bench,
+    options: Implementation,
+    build: Callable[[Implementation], _Built],
+    names: Iterable[str] | None = None,
+) -> tuple[list[_Built], list[Finding]]:
+    """Build every structure that can take the filter and the options, and say why the others cannot."""
+    with_defaults(options)  # an option that no structure could take is the user's error
+    built, skipped = [], []
+    for name in names or comparable_structures(bench.form):
+        try:
+            built.append(build(replace(options, structure=name, nudges=None)))
+        except InputError as error:
+            skipped.append(Finding("structure-skipped", "info", f"{name} is left out: {error}."))
+    if not built:
+        raise InputError(skipped[0].message)
+    return built, skipped
