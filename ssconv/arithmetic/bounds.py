@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ssconv.arithmetic.computation import Computation, sample_word
 from ssconv.arithmetic.gains import PeakGains, geometric_series, peak_gains, rounding_weights
 from ssconv.core.forms import Array
+from ssconv.core.graph import Node
 from ssconv.core.options import Implementation
 
 
@@ -17,7 +19,6 @@ class Bounds:
 
     signal: Array  # what the input can cause
     rounding: Array  # what rounding can add to that
-    node_errors: Array  # the most that one step can add at each node
     gains: PeakGains
 
     @property
@@ -38,15 +39,17 @@ def bounds_of(computation: Computation) -> Bounds | None:
     if gains is None:
         return None
     signal = gains.from_inputs.sum(axis=1) * largest_input(computation.options)
-    if computation.is_fixed:
-        rounding = str(computation.options.rounding)
-        errors = np.array([plan.rounding_error(rounding) * plan.word.step for plan in computation.sums])
-    else:
-        errors = _float_errors(computation, gains, signal)
-    return None if errors is None else Bounds(signal, gains.from_nodes @ errors, errors, gains)
+    errors = _fixed_errors(computation) if computation.is_fixed else _float_errors(computation, gains, signal)
+    return None if errors is None else Bounds(signal, gains.from_nodes @ errors, gains)
 
 
-def _float_errors(computation: Computation, gains: PeakGains, signal: Array) -> "Array | None":
+def _fixed_errors(computation: Computation) -> Array:
+    """The most that one step can add at each node."""
+    rounding = str(computation.options.rounding)
+    return np.array([plan.rounding_error(rounding) * plan.word.step for plan in computation.sums])
+
+
+def _float_errors(computation: Computation, gains: PeakGains, signal: Array) -> Array | None:
     """A float's error grows with the signal, its earlier errors included, so the bound is a fixed point."""
     graph, stored = computation.graph, np.finfo(computation.node_type)
     nodes = slice(len(graph.signals) - len(graph.nodes), None)
@@ -55,4 +58,24 @@ def _float_errors(computation: Computation, gains: PeakGains, signal: Array) -> 
         weights += np.eye(len(weights)) * float(stored.eps) * 0.501
     underflow = np.array([len(node.terms) + 1 for node in graph.nodes]) * float(stored.smallest_subnormal)
     spread = geometric_series(weights[nodes] @ gains.from_nodes)
-    return None if spread is None else 1.000001 * spread @ (weights[nodes] @ signal + underflow)
+    if spread is None:
+        return None
+    errors = 1.000001 * spread @ (weights[nodes] @ signal + underflow)
+    # Now that every signal is bounded, each operation's own half ulp gives a closer figure.
+    peaks = dict(zip(graph.signals, (signal + gains.from_nodes @ errors).tolist()))
+    closer = [_half_ulps(node, peaks, error, computation) for node, error in zip(graph.nodes, errors)]
+    return np.minimum(errors, 1.000001 * np.array(closer) + underflow)
+
+
+def _half_ulps(node: Node, peaks: dict[str, float], error: float, computation: Computation) -> float:
+    def half_ulp(largest: float, kind: Any) -> float:
+        return math.ldexp(float(np.finfo(kind).eps), math.frexp(largest + error)[1] - 2)
+
+    sizes = [abs(value) * peaks[source] for value, source in node.terms]
+    rounded = [size for size, (value, _) in zip(sizes, node.terms) if abs(math.frexp(value)[0]) != 0.5]
+    # A partial sum is at most the terms so far, and at most the result and the terms still to come.
+    before, after = np.cumsum(sizes), np.cumsum([peaks[node.name], *sizes[:0:-1]])[::-1]
+    rounded += np.minimum(before, after)[1:].tolist()
+    total = sum(half_ulp(size, computation.sum_type) for size in rounded)
+    narrowed = computation.node_type != computation.sum_type
+    return total + (half_ulp(peaks[node.name], computation.node_type) if narrowed else 0)

@@ -24,7 +24,9 @@ def like_shaped_packs(computation: Computation) -> list[Pack]:
     sources = graph.sources
     kinds: dict[str, Hashable] = {name: name for name in graph.inputs} | dict.fromkeys(graph.delays, 0)
     for node in graph.nodes:
-        kinds[node.name] = (len(node.terms),) if len(node.terms) <= _MAX_TERMS else node.name
+        kinds[node.name] = (
+            (len(node.terms), node.name in graph.loop_index) if len(node.terms) <= _MAX_TERMS else node.name
+        )
     count = 0
     for _ in range(_MAX_ROUNDS):
         packs: dict[Hashable, list[str]] = {}

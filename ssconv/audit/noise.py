@@ -54,7 +54,7 @@ def predict_noise(program: Program, bench: Bench) -> NoisePrediction:
     if not program.stability.stable or not bench.reference.stability.stable:
         return NoisePrediction(math.nan, math.nan, math.nan, [], [], "the filter is not stable")
     variance = standard_amplitude(program.options) ** 2 / 3
-    grid = grid_of(bench.reference.model, program.model)
+    grid = _with_midpoints(grid_of(bench.reference.model, program.model))
     wanted = bench.reference.model.response(grid)
     signal, coefficient = (
         variance * _mean_square(response, grid)
@@ -92,15 +92,20 @@ def ceiling_db(bench: Bench, program: Program) -> float:
     """The SNR if nothing were rounded but the output."""
     if not program.options.fixed_point:
         return ratio_db(1, _FLOAT_VARIANCE * float(np.finfo(program.node_type).eps) ** 2)
-    grid = grid_of(bench.model)
+    grid = _with_midpoints(grid_of(bench.model))
     signal = standard_amplitude(program.options) ** 2 / 3 * _mean_square(bench.model.response(grid), grid)
     return ratio_db(signal, bench.model.outputs * sample_word(program.options).step ** 2 / 12)
 
 
+def _with_midpoints(grid: Array) -> Array:
+    return np.interp(np.arange(2 * len(grid) - 1) / 2, np.arange(len(grid)), grid)
+
+
 def _mean_square(response: Array, grid: Array) -> float:
+    """By Simpson's rule."""
     with np.errstate(over="ignore"):
         power = np.sum(np.abs(response) ** 2, axis=(1, 2))
-    return float((power[1:] + power[:-1]) @ np.diff(grid) / (2 * math.pi))
+    return float((power[:-1:2] + 4 * power[1::2] + power[2::2]) @ np.diff(grid[::2]) / (6 * math.pi))
 
 
 def _roundoff(program: Program, input_variance: float) -> _Roundoff:
@@ -181,8 +186,8 @@ def _float_roundings(program: Program, input_variance: float) -> list[_Rounding]
     probes = []
     for node in program.graph.nodes:
         for index, term in enumerate(node.terms):
-            before = (Term(1.0, f"#{node.name}+{index - 1}"),) if index else ()
-            probes += [Node(f"#{node.name}*{index}", (term,)), Node(f"#{node.name}+{index}", (*before, term))]
+            so_far = (Term(1.0, f"#{node.name}+{index - 1}"),) if index else ()
+            probes += [Node(f"#{node.name}*{index}", (term,)), Node(f"#{node.name}+{index}", (*so_far, term))]
     levels, motions = _levels(program.graph, probes, input_variance)
     sum_eps, node_eps = (float(np.finfo(kind).eps) for kind in (program.sum_type, program.node_type))
     roundings = []

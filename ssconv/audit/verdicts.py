@@ -172,9 +172,7 @@ def _overflow_findings(
         if peak == math.inf:
             message = f"No bound is proved for {wording.listed(nodes)}, which may {what}. {better_structure(options)}."
         else:
-            headroom = (
-                f"--headroom {math.ceil(10 * ((options.headroom or 0) + 20 * math.log10(peak)) + 0.5) / 10:g}"
-            )
+            headroom = f"--headroom {math.ceil(10 * ((options.headroom or 0) + 20 * math.log10(peak)) + 0.01) / 10:g}"
             advice = f"Lower the gain, or state {headroom} if the input allows"
             if code == "overflow-possible":
                 advice = (
@@ -212,13 +210,14 @@ def _limit_cycle_findings(program: Program, proofs: Proofs, require: Requirement
 
     if cycles.verdict == "found":
         assert cycles.state is not None and cycles.amplitude is not None
+        where = f"at {size(cycles.amplitude)} on the output" if cycles.amplitude else "in its states"
         state = ",".join(map(repr, cycles.state))
         replay = (
             f"--input zero --stored-state={state}"
             if len(state) <= 60
             else "--input zero and the state in --format json"
         )
-        message = f"It can ring for ever, at {size(cycles.amplitude)} on the output: {cycles.reason}. Replay it with {replay}. {remedy}."
+        message = f"It can ring for ever, {where}: {cycles.reason}. Replay it with {replay}. {remedy}."
         yield Finding("limit-cycle", severity_if(require.no_limit_cycles, usual), message)
     elif cycles.verdict == "unknown":
         bound = (

@@ -37,8 +37,6 @@ class _Commands(click.Group):
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             ctx.exit(_PIPE_CLOSED)
         except Exception as error:
-            if os.environ.get("SSCONV_DEBUG") and not isinstance(error, InputError):
-                raise
             print_error(explained(error))
             ctx.exit(COULD_NOT_RUN)
 

@@ -1,6 +1,7 @@
 """The one error that a user can cause, and helpers that word it."""
 
 import difflib
+import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -19,9 +20,11 @@ def within(place: str) -> Iterator[None]:
 
 
 def explained(error: Exception) -> str:
-    """The one message for any failure. Only an InputError is expected."""
+    """The one message for any failure. Only an InputError is expected: SSCONV_DEBUG=1 raises the others."""
     if isinstance(error, InputError):
         return str(error)
+    if os.environ.get("SSCONV_DEBUG"):
+        raise error
     return f"ssconv could not compute this ({type(error).__name__}: {error}); check for numbers of extreme size, or report it as a bug"
 
 

@@ -36,12 +36,15 @@ def check_mask(filter: Filter, model: Model) -> MaskCheck | None:
     return min(_checks(filter, model), key=lambda check: check.margin_db + check.tolerance_db)
 
 
+def _tolerance_db(filter: Filter, band: Band) -> float:
+    usual = PASSBAND_TOLERANCE_DB if band.is_passband else STOPBAND_TOLERANCE_DB
+    return usual if filter.require.mask_tolerance_db is None else filter.require.mask_tolerance_db
+
+
 def _checks(filter: Filter, model: Model) -> Iterator[MaskCheck]:
     grid, unit = grid_of(model), filter.radians_per_unit
     for band in filter.mask:
-        tolerance = filter.require.mask_tolerance_db
-        if tolerance is None:
-            tolerance = PASSBAND_TOLERANCE_DB if band.is_passband else STOPBAND_TOLERANCE_DB
+        tolerance = _tolerance_db(filter, band)
         for limit, side in ((band.max_db, 1), (band.min_db, -1)):
             if limit is None:
                 continue
@@ -53,15 +56,45 @@ def _checks(filter: Filter, model: Model) -> Iterator[MaskCheck]:
             yield MaskCheck(band, worst.radians / unit, -worst.value, tolerance)
 
 
+def _passband(filter: Filter, designed: Model, grid: Array) -> tuple[list[tuple[float, float]], Array]:
+    """Spans in radians, and for each path the level in dB above which they count as its passband."""
+    unit = filter.radians_per_unit
+    spans = [(band.start * unit, band.stop * unit) for band in filter.mask if band.is_passband]
+    if spans:
+        return spans, np.array(-np.inf)
+    return [(grid[0], grid[-1])], decibels(designed.response(grid)).max(axis=0) - 3
+
+
 def passband_deviation(filter: Filter, designed: Model, built: Model) -> float:
-    """The most that the gain moves, in dB: in the mask's passbands, or else within 3 dB of each path's peak."""
-    grid, unit = grid_of(designed, built), filter.radians_per_unit
-    bands = [(band.start * unit, band.stop * unit) for band in filter.mask if band.is_passband]
-    floors = -np.inf if bands else decibels(designed.response(grid)).max(axis=0) - 3
+    """The most that the gain moves, in dB: in the mask's passbands, or else within 3 dB of the peak."""
+    grid = grid_of(designed, built)
+    spans, floors = _passband(filter, designed, grid)
 
     def moved(radians: Array) -> Array:
         wanted = decibels(designed.response(radians))
         difference = np.abs(decibels(built.response(radians)) - wanted)
         return np.where(wanted >= floors, difference, 0).max(axis=(1, 2))
 
-    return max(maximum(moved, grid, start, stop).value for start, stop in bands or [(grid[0], grid[-1])])
+    return max(maximum(moved, grid, start, stop).value for start, stop in spans)
+
+
+def gain_limits(filter: Filter, designed: Model, grid: Array) -> tuple[Array, Array]:
+    """The least and the greatest gain that the mask and the deviation gate allow on a grid."""
+    wanted, unit = decibels(designed.response(grid)), filter.radians_per_unit
+    lowest, highest = np.full(wanted.shape, -np.inf), np.full(wanted.shape, np.inf)
+    for band in filter.mask:
+        inside, tolerance = (
+            (grid >= band.start * unit) & (grid <= band.stop * unit),
+            _tolerance_db(filter, band),
+        )
+        if band.min_db is not None:
+            lowest[inside] = np.maximum(lowest[inside], band.min_db - tolerance)
+        if band.max_db is not None:
+            highest[inside] = np.minimum(highest[inside], band.max_db + tolerance)
+    if (deviation := filter.require.max_deviation_db) is not None:
+        spans, floors = _passband(filter, designed, grid)
+        inside = np.any([(grid >= start) & (grid <= stop) for start, stop in spans], axis=0)
+        passing = inside[:, None, None] & (wanted >= floors)
+        lowest = np.where(passing, np.maximum(lowest, wanted - deviation), lowest)
+        highest = np.where(passing, np.minimum(highest, wanted + deviation), highest)
+    return 10 ** (lowest / 20), 10 ** (highest / 20)

@@ -82,13 +82,7 @@ def _reduce_states(system: StateSpace) -> Reduction:
         labels[group] = label
     parts = [cluster.system for cluster in clusters_of(triangular, DEFAULT_MAX_CONDITION, labels)]
     model = model_of(system)
-    peak = float(np.abs(model.response(grid_of(model))).max())
-    natural = (
-        np.linalg.norm(system.B)
-        * np.linalg.norm(system.C)
-        / (np.linalg.norm(system.A) or 1 if system.analog else 1)
-    )
-    allowed = _UNCHANGED * max(peak, 1e-4 * float(natural))
+    allowed = _UNCHANGED * float(np.abs(model.response(grid_of(model))).max())
     forward, backward = _Reach(triangular, allowed), _Reach(transposed(triangular), allowed)
 
     modes, kept = [], []

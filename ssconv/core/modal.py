@@ -108,7 +108,9 @@ def _blocks(
     repeated = len(set(poles.tolist())) == 1 and np.sum(true_poles == poles[0]) > 1
     pieces = [(half, "repeated" if repeated and half.order > 1 else "together")]
     if half.order == 1 or (is_single and not (complex_modes or jordan or repeated)):
-        pieces = [(half, "simple")]
+        # A Jordan form shows the poles themselves, not what rounding in the Schur form made of them.
+        pole = poles[0] if half.is_complex else poles[0].real
+        pieces = [(replace(half, A=np.array([[pole]])) if jordan else half, "simple")]
     elif not (complex_modes or jordan) and np.all(np.isin(poles, [poles[0], poles[0].conjugate()])):
         pieces = [(half, "repeated")]
     elif jordan:

@@ -38,6 +38,8 @@ def detect_format(data: bytes, suffix: str) -> str:
     if data.startswith((b"RIFF", b"fLaC")):
         raise InputError("it is a sound, not a filter; pass it to `simulate` as --input")
     text = decoded(data)
+    if text.startswith("# ssconv: ") and not re.search(r"^\w+:", text, re.MULTILINE):
+        return "text"  # as ssconv writes CSV, with a name in it that could look like any format
     if re.match(r'\s*\{\s*["}]', text):
         return "yaml" if suffix in (".yaml", ".yml") else "json"
     keys = [key.lower() for key in _KEY.findall(text)]

@@ -161,10 +161,9 @@ def _add_line(blocks: list[_Block], shared: dict[str, Any], number: int, line: s
         )
         if is_single and _DESCRIPTIVE.search(label.lower()):
             return
-        if (
-            is_single
-            or (re.search(r"\d", label) is None
-            and label.lower() not in ("coeffs", "coefficients", "coefs", "ans"))
+        if is_single or (
+            re.search(r"\d", label) is None
+            and label.lower() not in ("coeffs", "coefficients", "coefs", "ans")
         ):
             raise InputError(
                 f"the numbers labelled {shown(label)} would be skipped; allowed labels: b, a, sos, gain, z, p, k, A, B, C, D, fs"
@@ -230,14 +229,18 @@ def _value(block: _Block, rows: list[Row]) -> Any:
 def _from_rows(
     table: list[Row], header: list[str] | None, labelled: list[tuple[_Block, Any]], hints: Hints
 ) -> Document:
-    document = from_table(table, hints, header)
-    for index, (block, value) in enumerate(labelled):
-        if index or "sos" not in document.keys or (role_of(str(block.label)) or "?")[0] != "gain":
+    for index, (block, _) in enumerate(labelled):
+        if index or (role_of(str(block.label)) or "?")[0] != "gain":
             raise InputError(
-                f"line {block.line}: {block.label} stands beside rows of numbers with no label, and one of them would be skipped"
+                f"line {block.line}: {block.label} stands beside rows with no label, and one of them would be skipped"
             )
-        document = with_gains(document, value)
-    return document
+    document = from_table(table, hints, header)
+    if not labelled:
+        return document
+    gains = labelled[0][1]
+    if "sos" in document.keys and len(gains) > 1:
+        return with_gains(document, gains)
+    return Document({**document.keys, "gain": gains}, document.sign, document.notes)
 
 
 def _from_labels(labelled: list[tuple[_Block, Any]], hints: Hints) -> Document:

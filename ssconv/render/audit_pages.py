@@ -224,7 +224,15 @@ def simulation_page(result: Simulation) -> Page:
     ]
     facts += [("Options", wording.flags(options[0]))] if len(options) == 1 else []
     rows = [
-        [_short_variant(run.options), str(run.options.precision), _outcome(run.stability, run.measurement), _snr(run.measurement), figure(run.measurement.max_error, ".3g"), figure(run.measurement.peak, ".4g"), str(sum(run.measurement.overflows.values()))]
+        [
+            _short_variant(run.options),
+            str(run.options.precision),
+            _outcome(run.stability, run.measurement),
+            _snr(run.measurement),
+            figure(run.measurement.max_error, ".3g"),
+            figure(run.measurement.peak, ".4g"),
+            str(sum(run.measurement.overflows.values())),
+        ]
         for run in result.runs
     ]
     page: Page = [

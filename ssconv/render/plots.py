@@ -88,7 +88,7 @@ def report_plot(report: Report, format: str) -> bytes:
             _draw_spectrum(
                 axes["error"],
                 filter,
-                trace.tail - trace.reference_tail,
+                _drawable(trace.tail) - _drawable(trace.reference_tail),
                 label=wording.label(program.options),
                 color=f"C{index}",
             )

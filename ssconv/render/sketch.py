@@ -32,7 +32,8 @@ def sketch(filter: Filter) -> Drawing:
     points = np.unique(np.concatenate([np.geomspace(low, high, 4 * _COLUMNS + 1), grid_of(model)]))
     levels = decibels(model.response(points)[:, 0, 0])
     columns: list[Array] = [
-        levels[(points >= 0.999 * start) & (points <= 1.001 * stop)] for start, stop in itertools.pairwise(edges)
+        levels[(points >= 0.999 * start) & (points <= 1.001 * stop)]
+        for start, stop in itertools.pairwise(edges)
     ]
     top = np.clip(
         max(np.min(column[column > np.median(column)], initial=column.max()) for column in columns), -400, 400

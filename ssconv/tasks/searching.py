@@ -152,9 +152,7 @@ class _Explorer:
                 key=lambda each: each.shortfall_db,
             )
             pool += self._rated(
-                nudged(self.bench, each.asked, self.progress)
-                for each in near[:_MAX_NUDGED]
-                if not self.held.nudges
+                nudged(self.bench, each.asked) for each in near[:_MAX_NUDGED] if not self.held.nudges
             )
             winner = self._confirmed(pool, target)
         if not winner:  # last, since only l1 rules out overflow, and the other roundings are seldom quieter
