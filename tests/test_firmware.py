@@ -254,8 +254,7 @@ def test_neighbouring_words_meet_a_mask_that_the_nearest_miss(tmp_path):
         "delta": False,
         "error_feedback": True,
         "pairing": "nearest",
-        "section_order": "rising",
-        "mask_tolerance_db": 0.05,
+        "section_order": "quietest",
     }
     assert "quantised-mask-missed" in codes(ssconv.report(filter, **options))
     result = ssconv.search(filter, **options)

@@ -1,14 +1,15 @@
 """A graph in one arithmetic: everything that decides the bits of a run."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from ssconv.arithmetic.rewrites import is_residue
 from ssconv.arithmetic.words import FixedSum, Word, plan_sum
-from ssconv.core.graph import Graph
+from ssconv.core.graph import Graph, Node
 from ssconv.core.options import Implementation
 
 
@@ -25,7 +26,15 @@ class Computation:
 
     @cached_property
     def sums(self) -> tuple[FixedSum, ...]:
-        return tuple(plan_sum(node, self.words, self.accumulator) for node in self.graph.nodes)
+        return tuple(map(self._plan, self.graph.nodes))
+
+    def _plan(self, node: Node) -> FixedSum:
+        plan = plan_sum(node, self.words, self.accumulator)
+        # A residue is less than one step of its state, which the ranges of its two sources do not show.
+        if is_residue(node.name) and self.options.overflow == "saturate":
+            narrow = self.words[node.terms[0].source].bits < 32
+            return replace(plan, can_overflow=False, accumulator=32 if narrow else plan.accumulator)
+        return plan
 
     @property
     def sum_type(self) -> Any:

@@ -94,7 +94,10 @@ class _Loop(Writer):
         ])  # fmt: skip
 
     def _read(self, names: Sequence[str]) -> Value:
-        return self.pick(self.values[self.place[names[0]][0]], [self.place[name][1] for name in names])
+        pack = self.place[names[0]][0]
+        # Padding lanes repeat the last one, so a whole pack in order needs no shuffle.
+        whole = list(names) == padded(pack)
+        return self.values[pack] if whole else self.pick(self.values[pack], [self.place[name][1] for name in names])
 
     def _read_inputs(self, stored: str) -> None:
         first = self.apply("mul", Value("%sample", "i64"), [len(self.graph.inputs)])

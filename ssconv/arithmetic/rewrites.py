@@ -81,7 +81,6 @@ def with_error_feedback(graph: Graph) -> Graph:
 
 
 def is_residue(name: str) -> bool:
-    """A residue is less than one step of its state, so it always fits its word."""
     return name.endswith(".residue")
 
 

@@ -109,6 +109,7 @@ def _with_room_for_rounding(
     scalable = {
         node.name for node in graph.nodes if node.name not in graph.outputs and node.group != UNSCALED
     }
+    least_noise = math.inf
     for attempt in range(_MAX_REFITS):
         bounds = program.bounds
         if bounds is None:
@@ -122,6 +123,11 @@ def _with_room_for_rounding(
                 )
         if not shortfalls:
             return program
+        # No scale shrinks a loop's own rounding errors, so once they alone fill a word there is no hope.
+        noise = sum(rounding for name, rounding in zip(program.graph.signals, bounds.rounding) if name in shortfalls and rounding >= 1)
+        if noise > 0.9 * least_noise:
+            break
+        least_noise = noise or math.inf
         wanted = wanted | {
             name: program.scales[name] * factor * (1 + 0.002 * 2**attempt)
             for name, factor in shortfalls.items()

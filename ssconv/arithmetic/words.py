@@ -103,4 +103,20 @@ def plan_sum(node: Node, words: Mapping[str, Word], accumulator: int) -> FixedSu
         needed = max(needed, product.multiplier.bit_length() + words[product.source].bits, 1 - product.shift)
     fits = low >= word.lowest << guard and high <= word.highest << guard
     width = next(bits for bits in (32, 64, WIDE_ACCUMULATOR) if needed <= bits)
-    return FixedSum(node.name, products, guard, word, width, not fits)
+    return FixedSum(node.name, _merged(products), guard, word, width, not fits)
+
+
+def _merged(products: tuple[Product, ...]) -> tuple[Product, ...]:
+    """Delta form reads a state twice. Where a 32-bit multiplier holds both parts, once will do."""
+    merged: list[Product] = []
+    places: dict[str, int] = {}
+    for product in products:
+        if product.shift >= 0 and product.source in places:
+            multiplier = merged[places[product.source]].of(1) + product.of(1)
+            if 0 < abs(multiplier) < 1 << 31:
+                merged[places[product.source]] = Product(multiplier, 0, product.source)
+                continue
+        if product.shift >= 0:
+            places[product.source] = len(merged)
+        merged.append(product)
+    return tuple(merged)

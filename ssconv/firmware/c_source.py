@@ -6,7 +6,7 @@ from ssconv.arithmetic.program import Program, stored_samples
 from ssconv.core.errors import InputError
 from ssconv.core.forms import Array
 from ssconv.firmware.c_sums import SumWriter
-from ssconv.firmware.c_text import comment, identifiers, integer, real, sample_type, signal_type, wrapped_list
+from ssconv.firmware.c_text import comment, identifiers, integer, local_type, real, sample_type, signal_type, wrapped_list
 
 TEST_FRAMES = 768
 
@@ -85,6 +85,10 @@ def _source(program: Program, name: str) -> str:
     def at(channel: int, channels: int) -> str:
         return "i" if channels == 1 else f"{channels} * i + {channel}"
 
+    def narrowed(signal: str) -> str:
+        stored = signal_type(program, signal)
+        return f"({stored})" * (stored != local_type(program, signal)) + names[signal]
+
     body = [
         writer.input(signal, f"in[{at(index, len(graph.inputs))}]")
         for index, signal in enumerate(graph.inputs)
@@ -101,7 +105,7 @@ def _source(program: Program, name: str) -> str:
         ),
     ]
     body += [
-        f"out[{at(index, len(graph.outputs))}] = {names[signal]};"
+        f"out[{at(index, len(graph.outputs))}] = {narrowed(signal)};"
         for index, signal in enumerate(graph.outputs)
     ]
     body += [f"{names[delay]} = {names[graph.delays[delay]]};" for delay in _oldest_first(program)]
@@ -111,7 +115,7 @@ def _source(program: Program, name: str) -> str:
 
     fields = [names[delay] for delay in graph.delays]
     loads = [
-        f"{signal_type(program, delay)} {names[delay]} = state->{names[delay]};" for delay in graph.delays
+        f"{local_type(program, delay)} {names[delay]} = state->{names[delay]};" for delay in graph.delays
     ] or ["(void)state;"]
     note = (
         "Each sum is exact in its accumulator, then rounded once. Its coefficients stand beside it."
@@ -125,7 +129,7 @@ def _source(program: Program, name: str) -> str:
         f"void {name}_init({name}_state *state)\n{{\n{indented([f'state->{field} = 0;' for field in fields or ['unused']])}}}\n",
         f"void {name}_process({name}_state *state, const {kind} *in, {kind} *out, size_t n)\n{{\n{indented(loads)}\n"
         f"    for (size_t i = 0; i < n; i++) {{\n{indented(body, 2)}    }}\n\n"
-        f"{indented([f'state->{field} = {field};' for field in fields])}}}\n",
+        f"{indented([f'state->{names[delay]} = {narrowed(delay)};' for delay in graph.delays])}}}\n",
     ])  # fmt: skip
 
 

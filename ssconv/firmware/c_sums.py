@@ -1,17 +1,19 @@
 """One node's sum as C statements with the interpreter's bits, and no undefined behaviour."""
 
+import math
+import re
 from collections.abc import Mapping
 
 from ssconv.arithmetic.program import Program
 from ssconv.arithmetic.words import WIDE_ACCUMULATOR, FixedSum, Product
 from ssconv.core.errors import InputError
 from ssconv.core.graph import Node
-from ssconv.firmware.c_text import integer, real, sample_type, signal_type
+from ssconv.firmware.c_text import integer, real, local_type, sample_type
 
 # In the order in which they must be defined. W is 32 or 64.
 _HELPERS = {
     "floor_shift": """\
-/* floor(value / 2^bits). C leaves >> of a negative number to the compiler; this form compiles to the same. */
+/* floor(value / 2^bits), without >> on a negative number, which C leaves to the compiler. */
 static inline intW_t floor_shiftW(intW_t value, int bits)
 {
     return value < 0 ? ~(~value >> bits) : value >> bits;
@@ -77,9 +79,9 @@ class SumWriter:
         return self._fixed(node, self.program.sums[index]) if self.program.is_fixed else self._float(node)
 
     def input(self, name: str, sample: str) -> str:
-        word, kind = self.program.words.get(name), sample_type(self.program)
+        word, kind = self.program.words.get(name), local_type(self.program, name)
         if word and word.bits < word.container:  # a larger value could overflow an accumulator
-            sample = f"({kind}){self._call('saturate', 32, sample, word.bits)}"
+            sample = self._call("saturate", 32, sample, word.bits)
         return f"const {kind} {self.names[name]} = {sample};"
 
     def _call(self, helper: str, width: int, value: str, bits: int) -> str:
@@ -101,7 +103,7 @@ class SumWriter:
     def _fixed(self, node: Node, plan: FixedSum) -> list[str]:
         name, kind, options = (
             self.names[node.name],
-            signal_type(self.program, node.name),
+            local_type(self.program, node.name),
             self.program.options,
         )
         modular = plan.accumulator == WIDE_ACCUMULATOR
@@ -114,17 +116,18 @@ class SumWriter:
             raise InputError(
                 f"the sum of {node.name} needs more than 64 bits, which portable C does not have"
             )
-        width, total = min(plan.accumulator, 64), f"{name}_sum"
+        width, total = min(plan.accumulator, 64), f"sum_{name.removeprefix('v_')}"
         products = [self._product(product, width) for product in plan.products] or ["0"]
         if modular:  # the result wraps, so the sum may too: its low bits are all that is kept
             products = [f"(uint64_t)({product})" for product in products]
         lines = []
-        if len(products) > 1 or (node.terms and abs(node.terms[0].coefficient) != 1):
+        if len(node.terms) > 1 or (node.terms and abs(node.terms[0].coefficient) != 1):
             statements = [
                 f"{'u' * modular}int{width}_t {total} = {products[0]};",
                 *(f"{total} += {product};" for product in products[1:]),
             ]
-            notes = [f"/* {value:.10g} */" for value, _ in node.terms]
+            weights = [math.ldexp(multiplier, shift - plan.guard) * plan.word.step / self.program.words[source].step for multiplier, shift, source in plan.products]
+            notes = [f"/* {weight:.10g} */" for weight in weights]
             lines = [f"{statement:<71} {note}" for statement, note in zip(statements, notes)]
         value = total if lines else products[0]
         if plan.guard:
@@ -139,15 +142,15 @@ class SumWriter:
             )
         elif plan.can_overflow:
             value = self._call("saturate", width, value, plan.word.bits)
-        return [
-            *lines,
-            f"const {kind} {name} = ({kind}){value if value.endswith(')') and value[0] != '(' else f'({value})'};",
-        ]
+        if kind != f"int{width}_t":
+            value = f"({kind}){value}" if re.fullmatch(r"\w+(\(.*\))?", value) else f"({kind})({value})"
+        return [*lines, f"const {kind} {name} = {value};"]
 
     def _product(self, product: Product, width: int) -> str:
         """A left shift is written as a larger multiplier, since C may not shift a negative number left."""
         multiplier = product.multiplier << max(product.shift, 0)
-        text = f"(int{width}_t){self.names[product.source]}" + (
+        cast = f"(int{width}_t)" * (local_type(self.program, product.source) != f"int{width}_t")
+        text = cast + self.names[product.source] + (
             f" * {integer(multiplier)}" if multiplier != 1 else ""
         )
         return text if product.shift >= 0 else self._call("floor_shift", width, text, -product.shift)

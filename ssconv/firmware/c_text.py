@@ -115,6 +115,11 @@ def sample_type(program: Program) -> str:
     return "float" if program.node_type == np.float32 else "double"
 
 
+def local_type(program: Program, name: str) -> str:
+    """At least 32 bits: from a 16-bit variable, GCC does not find ARM's long multiply-accumulate."""
+    return signal_type(program, name).replace("int16", "int32")
+
+
 def signal_type(program: Program, name: str) -> str:
     return f"int{program.words[name].container}_t" if program.is_fixed else sample_type(program)
 
