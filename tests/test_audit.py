@@ -106,7 +106,7 @@ def test_l1_scaling_is_proved_safe_and_the_error_bound_is_not_slack(seed):
     options = {
         "structure": pick(rng, ("coupled", "parallel", "sos-df1", "lattice")),
         "precision": pick(rng, ("q15", "q23", "f32")),
-        "headroom": 10.0,
+        "headroom": 14.0,
     }
     bench = Bench(filter)
     verdict = judge(bench, ssconv.realise(filter, **options))
@@ -282,7 +282,7 @@ def test_no_notch_or_spike_slips_between_grid_points(seed):
 
 def test_a_stopband_peak_is_found_to_a_millionth_of_a_db():
     taps = signal.firwin(61, 0.3)
-    check = properties_of(ssconv.load({"b": taps, "mask": [{"from": 0.4, "max_db": -70}]})).mask
+    check = properties_of(ssconv.load({"b": taps, "a": 1, "mask": [{"from": 0.4, "max_db": -70}]})).mask
     peak = np.abs(signal.freqz(taps, worN=np.linspace(0.4, 1, 300_001) * np.pi)[1]).max()
     assert check.margin_db == pytest.approx(-70 - 20 * np.log10(peak), abs=1e-6)
 

@@ -110,8 +110,8 @@ def test_trivial_filters_work_in_every_command(run, keys):
         ("report", "", "name a file"),
         ("report missing.yaml", None, "no such file"),
         ("report .", None, "cannot be read"),
-        ("convert -o out.xlsx", {"b": 1}, "names no format"),
-        ("convert -o no/such/folder.yaml", {"b": 1}, "cannot be written"),
+        ("convert -o out.xlsx", {"b": 1, "a": 1}, "names no format"),
+        ("convert -o no/such/folder.yaml", {"b": 1, "a": 1}, "cannot be written"),
         ("convert --to ss", ANALOG, "improper"),
         ("convert --discretise zoh", ANALOG, "--fs"),
         (
@@ -119,23 +119,23 @@ def test_trivial_filters_work_in_every_command(run, keys):
             {"b": [1, 0], "a": [1, 1], "analog": True},
             "more poles than zeros",
         ),
-        ("convert --discretise zoh --fs 10", {"b": 1}, "needs an analog filter"),
+        ("convert --discretise zoh --fs 10", {"b": 1, "a": 1}, "needs an analog filter"),
         ("convert --to balanced", {"b": 1, "a": [1, -2]}, "use coupled"),
-        ("convert --path 2,1", {"b": 1}, "outputs 1 to 1"),
+        ("convert --path 2,1", {"b": 1, "a": 1}, "outputs 1 to 1"),
         ("simulate", ANALOG, "--discretise"),
-        ("simulate --min-snr 60", {"b": 1}, "--precision"),
-        ("simulate --samples 0", {"b": 1}, "--samples"),
-        ("simulate --amplitude nan", {"b": 1}, "finite"),
-        ("simulate --input sine:2", {"b": 1}, "Nyquist"),
-        ("simulate --input nose", {"b": 1}, "noise"),
+        ("simulate --min-snr 60", {"b": 1, "a": 1}, "--precision"),
+        ("simulate --samples 0", {"b": 1, "a": 1}, "--samples"),
+        ("simulate --amplitude nan", {"b": 1, "a": 1}, "finite"),
+        ("simulate --input sine:2", {"b": 1, "a": 1}, "Nyquist"),
+        ("simulate --input nose", {"b": 1, "a": 1}, "noise"),
         ("simulate --initial-state 1,2", {"b": 1, "a": [1, 0.5]}, "1 finite numbers"),
-        ("simulate --precision f32 --error-feedback", {"b": 1}, "fixed point"),
-        ("simulate --precision q31 --accumulator 32", {"b": 1}, "--accumulator 64"),
-        ("simulate --precision q15 --structure cmsis --rounding even", {"b": 1}, "floor"),
-        ("simulate -o y.wav", {"b": 1}, "--fs"),
-        ("report --precision q15 --structure all --no-overflow", {"b": 1}, "only compares"),
-        ("report --mask-tolerance 1", {"b": 1}, "needs a mask"),
-        ("search", {"b": 1}, "aim for"),
+        ("simulate --precision f32 --error-feedback", {"b": 1, "a": 1}, "fixed point"),
+        ("simulate --precision q31 --accumulator 32", {"b": 1, "a": 1}, "--accumulator 64"),
+        ("simulate --precision q15 --structure cmsis --rounding even", {"b": 1, "a": 1}, "floor"),
+        ("simulate -o y.wav", {"b": 1, "a": 1}, "--fs"),
+        ("report --precision q15 --structure all --no-overflow", {"b": 1, "a": 1}, "only compares"),
+        ("report --mask-tolerance 1", {"b": 1, "a": 1}, "needs a mask"),
+        ("search", {"b": 1, "a": 1}, "aim for"),
     ],
 )
 def test_what_cannot_run_gets_one_message_and_status_2(run, tmp_path, arguments, stdin, cause):
@@ -265,7 +265,7 @@ def test_a_closed_pipe_ends_quietly():
     reader, writer = os.pipe()
     os.close(reader)
     result = subprocess.run(
-        [*COMMAND, "convert", "-q"], input=b"b: [1]", stdout=writer, stderr=subprocess.PIPE
+        [*COMMAND, "convert", "-q"], input=b"b: [1]\na: 1", stdout=writer, stderr=subprocess.PIPE
     )
     os.close(writer)
     assert (result.returncode, result.stderr) == (141, b"")

@@ -104,10 +104,10 @@ def test_compiled_c_gives_the_simulators_bits(tmp_path, structure, seed):
 @pytest.mark.parametrize(
     "keys",
     [
-        {"b": [0]},
-        {"b": [-1]},
-        {"b": [0, 0, 1e-30]},
-        {"b": [1e9, 3]},
+        {"b": [0], "a": 1},
+        {"b": [-1], "a": 1},
+        {"b": [0, 0, 1e-30], "a": 1},
+        {"b": [1e9, 3], "a": 1},
         {"equations": ["int = u[-1]", "_ = u", "int_z1 = int[-1]", "y = int_z1"]},
     ],
 )

@@ -235,7 +235,7 @@ def test_qr_against_lapack(seed):
         matrix[:, 0], matrix[:, -1] = 0, matrix[:, shape[1] // 2]
     Q, R = ssconv.householder_qr(matrix * scale)
     assert Q @ R / scale == pytest.approx(matrix, abs=1e-13)
-    assert Q.conj().T @ Q == pytest.approx(np.eye(len(Q)), abs=1e-13)
+    assert pytest.approx(np.eye(len(Q)), abs=1e-13) == Q.conj().T @ Q
     assert not np.tril(R, -1).any()
     if seed % 3:
         assert np.abs(R / scale) == pytest.approx(np.abs(linalg.qr(matrix)[1]), abs=1e-11)

@@ -81,6 +81,7 @@ def test_every_text_format_however_it_was_saved(path, saving):
         lambda text: "Tiefpass für Kanal 2\n\n".encode("cp1252") + text.encode(),
         lambda text: "".join(f",{line}\n" for line in text.split()),
         lambda text: text.partition("\n")[2],
+        lambda text: text.replace("\n", ",checked\n"),
     ],
 )
 def test_tables_as_spreadsheets_write_them(change):
@@ -237,7 +238,7 @@ SPEC = "family: ellip\nripple_db: 1\nattenuation_db: 60\n"
     [
         ("# nothing\n", "empty"),
         ("family: [ellip", "line 2: broken YAML"),
-        ('{"b": [1,, 2]}', "broken JSON"),
+        ('{"b": [1,, 2], "a": 1}', "broken JSON"),
         ("b: [1]\na: [1]\ncutof: 3", "line 3: unknown key 'cutof'; did you mean 'cutoff'"),
         ("b: [1]\nb: [2]\na: [1]", "line 2: the key 'b' is given twice"),
         ('{"b": [1], "a": [1], "b": [2]}', "given twice"),
@@ -266,8 +267,8 @@ SPEC = "family: ellip\nripple_db: 1\nattenuation_db: 60\n"
             "ripple_db 9 must be less than attenuation_db",
         ),
         ("family: bessel\npassband: 0.1\nstopband: 0.2", "order and cutoff"),
-        ("b: [1]\nmask: [{from: 0, to: 2, max_db: 0}]", "Nyquist"),
-        ("b: [1]\nimplementation: {structure: paralel}", "did you mean 'parallel'"),
+        ("b: [1]\na: 1\nmask: [{from: 0, to: 2, max_db: 0}]", "Nyquist"),
+        ("b: [1]\na: 1\nimplementation: {structure: paralel}", "did you mean 'parallel'"),
         ("equations: [w = u + y, y = 0.5*w]", "delay-free loop through (w, y|y, w)"),
         ("equations: [y = u*u]", "linear"),
         ("equations: [y = u + 1]", "linear"),
@@ -280,6 +281,14 @@ SPEC = "family: ellip\nripple_db: 1\nattenuation_db: 60\n"
         ("b = [1 2]\na = [1 0.5]\n0.3 0.4", "skipped"),
         ("b = [1 2]\na = [1 0.5]\nboost = 2", "skipped"),
         ("0,5\n0,25", "--decimal"),
+        ("b: [1, 2]", "a is missing"),
+        ("b = [1, 2]", "no a beside it"),
+        ("1,2,1,1,(0.5),0.25", "negative"),
+        ("b,a\nn/a,1\n2,0.5\n1,0.25", "'n/a' is not a number"),
+        ("b,a\n\uff11,1\n2,0.5\n1,0.25", "not a number"),
+        ("b,1,2\na,n/a,0.5", "'n/a' is not a number"),
+        ("Left\n1,2,1,1,0.5,0.25\nRight\n1,2,1,1,0.4,0.25", "another filter"),
+        ("n,b0,b1,b2,a0,a1,a2\n1,1,2,1,1,0.5,\n2,1,2,1,1,0.5,", "header names"),
         ("% x\nSOS Matrix:\n1 2 1 1 0.5 0.25\nold values\n1 2 1 1 0.4 0.2", "line 5.*skipped"),
         ("biquad1,\nb0=1,\nb1=0,\nb2=0,\na1=0,", "lacks a2"),
         ("float32_t c[] = {B0, 1, 2, 3, 4};", "macros"),
@@ -319,7 +328,7 @@ def test_a_chain_that_includes_itself_or_multiplies_is_refused(tmp_path):
     (tmp_path / "loop.yaml").write_text("chain: [loop.yaml]")
     with pytest.raises(ssconv.InputError, match="includes itself"):
         ssconv.load(tmp_path / "loop.yaml")
-    (tmp_path / "0.yaml").write_text("b: [1]")
+    (tmp_path / "0.yaml").write_text("b: [1]\na: 1")
     for level in range(1, 20):
         (tmp_path / f"{level}.yaml").write_text(f"chain: [{level - 1}.yaml, {level - 1}.yaml]")
     with pytest.raises(ssconv.InputError, match="1024 parts"):

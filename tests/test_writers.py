@@ -49,7 +49,7 @@ def test_what_is_written_reads_back_to_the_same_bits(tmp_path, suffix, seed):
     ]
     filters += [ssconv.diagonalise(random_system(rng, *rng.integers(1, 4, 3)), complex_modes=True).filter]
     filters += [ssconv.load(SPECS / name) for name in ("dc-blocker.yaml", "riaa.yaml")] + [
-        ssconv.convert(ssconv.load({"b": 2}), "ss").filter
+        ssconv.convert(ssconv.load({"b": 2, "a": 1}), "ss").filter
     ]
     for each in filters[: 2 if suffix == "CSV" else None]:
         round_trip(each, tmp_path / f"filter.{suffix}")

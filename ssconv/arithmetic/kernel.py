@@ -97,7 +97,11 @@ class _Loop(Writer):
         pack = self.place[names[0]][0]
         # Padding lanes repeat the last one, so a whole pack in order needs no shuffle.
         whole = list(names) == padded(pack)
-        return self.values[pack] if whole else self.pick(self.values[pack], [self.place[name][1] for name in names])
+        return (
+            self.values[pack]
+            if whole
+            else self.pick(self.values[pack], [self.place[name][1] for name in names])
+        )
 
     def _read_inputs(self, stored: str) -> None:
         first = self.apply("mul", Value("%sample", "i64"), [len(self.graph.inputs)])

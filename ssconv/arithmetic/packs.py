@@ -21,12 +21,13 @@ def like_shaped_packs(computation: Computation) -> list[Pack]:
     come in an order in which they can be computed.
     """
     graph = computation.graph
-    sources = graph.sources
+    sources = dict(graph.sources)
+    if computation.is_fixed:  # its plans may have merged some terms
+        sources |= {plan.name: [product.source for product in plan.products] for plan in computation.sums}
     kinds: dict[str, Hashable] = {name: name for name in graph.inputs} | dict.fromkeys(graph.delays, 0)
     for node in graph.nodes:
-        kinds[node.name] = (
-            (len(node.terms), node.name in graph.loop_index) if len(node.terms) <= _MAX_TERMS else node.name
-        )
+        short = len(node.terms) <= _MAX_TERMS
+        kinds[node.name] = (node.name in graph.loop_index,) if short else node.name
     count = 0
     for _ in range(_MAX_ROUNDS):
         packs: dict[Hashable, list[str]] = {}

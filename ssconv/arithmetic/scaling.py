@@ -124,7 +124,11 @@ def _with_room_for_rounding(
         if not shortfalls:
             return program
         # No scale shrinks a loop's own rounding errors, so once they alone fill a word there is no hope.
-        noise = sum(rounding for name, rounding in zip(program.graph.signals, bounds.rounding) if name in shortfalls and rounding >= 1)
+        noise = sum(
+            rounding
+            for name, rounding in zip(program.graph.signals, bounds.rounding)
+            if name in shortfalls and rounding >= 1
+        )
         if noise > 0.9 * least_noise:
             break
         least_noise = noise or math.inf

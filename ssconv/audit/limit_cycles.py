@@ -18,7 +18,7 @@ from ssconv.core.graph import Graph
 
 # Products that the search may compute.
 QUICK_SEARCH = 4_000
-THOROUGH_SEARCH = 600_000
+THOROUGH_SEARCH = 1_200_000
 
 State = tuple[float, ...]
 

@@ -81,7 +81,7 @@ def predict_noise(program: Program, bench: Bench) -> NoisePrediction:
         reason = "rounding toward zero follows the signal, so it is no white noise"
     elif roundoff.dead_band:
         reason = "the signal moves by less than a step a sample"
-    elif not prediction.roundoff_snr_db > 6:
+    elif not prediction.roundoff_snr_db > 12:
         reason = "the noise is about as large as the signal"
     else:
         return prediction

@@ -10,7 +10,7 @@ import click
 import ssconv
 from ssconv.cli import auditing, making
 from ssconv.cli.terminal import print_error
-from ssconv.core.errors import InputError, explained
+from ssconv.core.errors import explained
 
 COULD_NOT_RUN = 2
 _INTERRUPTED = 130  # as a shell reports SIGINT and SIGPIPE

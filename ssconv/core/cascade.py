@@ -41,17 +41,15 @@ class Section:
             )
         last = self.poles[-1]
         at_last = gain * math.prod((last - zero for zero in self.zeros), start=1 + 0j)
+        # The numerator's divided difference over the two poles. It is 2 Re r, and holds however close they are.
+        gaps = [(pole - zero).real for pole, zero in zip(self.poles, self.zeros)]
+        slope = gain * (sum(gaps) if len(gaps) == 2 else len(gaps))
         if order == 1:
             A, C = [[last.real]], [at_last.real]
         elif last.imag:
-            residue = at_last / (2j * last.imag)
-            A, C = [[last.real, -last.imag], [last.imag, last.real]], [2 * residue.real, -2 * residue.imag]
+            A, C = [[last.real, -last.imag], [last.imag, last.real]], [slope, at_last.real / last.imag]
         else:
-            # The numerator in Newton's form, which holds however close the two poles are.
-            slope = (
-                sum(pole - zero for pole, zero in zip(self.poles, self.zeros)) if direct else len(self.zeros)
-            )
-            A, C = [[self.poles[0].real, 0.0], [1.0, last.real]], [gain * slope.real, at_last.real]
+            A, C = [[self.poles[0].real, 0.0], [1.0, last.real]], [slope, at_last.real]
         return StateSpace(np.array(A), np.eye(order, 1), np.array([C]), np.array([[direct]]), analog)
 
 

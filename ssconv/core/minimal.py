@@ -11,9 +11,10 @@ from ssconv.core.model import model_of
 from ssconv.core.paths import zeros_poles_gain
 from ssconv.core.residues import near_groups
 from ssconv.core.response import decay_rates, frequency_grid, grid_of
-from ssconv.core.sylvester import DEFAULT_MAX_CONDITION, clusters_of
+from ssconv.core.sylvester import clusters_of
 from ssconv.core.triangular import block_poles, given_system, is_fir, schur_form
 
+_MAX_CONDITION = 30  # parting poles at more than this would magnify rounding into a link
 _ROUNDING = 1e-11  # a link this much weaker than the strongest is taken for rounding
 _UNCHANGED = 1e-9  # provided that cutting it changes the response by less than this
 
@@ -80,7 +81,7 @@ def _reduce_states(system: StateSpace) -> Reduction:
         near_groups(poles, 1e-9 * np.abs(poles) + 1e-14 * np.abs(poles).max(initial=0))
     ):
         labels[group] = label
-    parts = [cluster.system for cluster in clusters_of(triangular, DEFAULT_MAX_CONDITION, labels)]
+    parts = [cluster.system for cluster in clusters_of(triangular, _MAX_CONDITION, labels)]
     model = model_of(system)
     allowed = _UNCHANGED * float(np.abs(model.response(grid_of(model))).max())
     forward, backward = _Reach(triangular, allowed), _Reach(transposed(triangular), allowed)

@@ -102,7 +102,7 @@ def _blocks(
     system = cluster.system
     is_single = len(diagonal_blocks(system.A)) == 1
     # Where it can be done, work on the poles above the real axis alone, and mirror the result.
-    upper = _upper_half(system, max_condition) if complex_modes or jordan else None
+    upper = _upper_half(system, true_poles, max_condition) if complex_modes or jordan else None
     half = upper or system
     poles = true_poles[_nearest(_all_poles(half), true_poles)]
     repeated = len(set(poles.tolist())) == 1 and np.sum(true_poles == poles[0]) > 1
@@ -144,10 +144,11 @@ def _all_poles(system: StateSpace) -> Array:
     )
 
 
-def _upper_half(system: StateSpace, max_condition: float) -> StateSpace | None:
+def _upper_half(system: StateSpace, true_poles: Array, max_condition: float) -> StateSpace | None:
     """The complex subsystem with the poles above the real axis, if they part from their conjugates."""
-    poles = _all_poles(system)
-    if system.is_complex or not np.all(np.abs(poles.imag) * max_condition > np.abs(poles)):
+    poles = true_poles[_nearest(_all_poles(system), true_poles)]
+    in_pairs = 2 * len(diagonal_blocks(system.A)) == system.order
+    if not in_pairs or not np.all(np.abs(poles.imag) * max_condition > np.abs(system.A).max()):
         return None
     halves = clusters_of(complex_pairs(system), max_condition, np.arange(system.order) % 2)
     return halves[0].system if len(halves) == 2 else None

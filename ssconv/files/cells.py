@@ -80,6 +80,11 @@ def is_numeric(line: str) -> bool:
 
 def without_wrappers(text: str) -> str:
     """NumPy's `array(…)` and C's braces, reduced to plain brackets."""
+    bracketed = re.search(rf"(?<![\w)])\({UNSIGNED}\)", text)
+    if bracketed and not re.search(r"[^\W\deE]", text):
+        raise InputError(
+            f"a spreadsheet writes a negative number as {bracketed[0]}; write it with a minus, or drop the brackets"
+        )
     return _WRAPPERS.sub(" ", with_plain_minus(text)).replace("{", "[").replace("}", "]")
 
 

@@ -8,7 +8,7 @@ from ssconv.files.cells import is_numeric, parse_row, uses_decimal_comma
 from ssconv.files.layouts import from_stages, from_table, with_gains
 from ssconv.files.numbers import with_plain_minus
 from ssconv.files.source import Document, Hints
-from ssconv.files.text import check_is_prose
+from ssconv.files.text_lines import check_is_prose
 
 _HEADING = re.compile(r"\s*(sos matrix|scale values|numerator|denominator|gain)\s*:[\s,;]*$", re.IGNORECASE)
 _FORMAT = re.compile(r"coefficient format *: *(\w+)", re.IGNORECASE)
@@ -59,7 +59,7 @@ def _blocks(text: str, number_format: str) -> list[tuple[str, list[str]]]:
                     )
                 blocks[-1][1].append(line)
             elif line:
-                check_is_prose(line, None)
+                check_is_prose(line)
                 is_open = False
     return blocks
 

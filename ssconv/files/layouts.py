@@ -15,22 +15,7 @@ SECTION_COLUMNS = ("b0", "b1", "b2", "a0", "a1", "a2")
 NUMERATOR_NAMES = ("b", "num", "numerator")
 DENOMINATOR_NAMES = ("a", "den", "denom", "denominator")
 GAIN_NAMES = ("gain", "g", "k", "scale", "scale_values", "scalevalues")
-_COUNTER_NAMES = (
-    "",
-    "section",
-    "sec",
-    "stage",
-    "biquad",
-    "index",
-    "idx",
-    "n",
-    "i",
-    "no",
-    "nr",
-    "row",
-    "tap",
-    "#",
-)
+COLUMN_NAMES = (*SECTION_COLUMNS, "-a1", "-a2", *NUMERATOR_NAMES, *DENOMINATOR_NAMES, *GAIN_NAMES)
 
 
 def is_header(names: Sequence[str]) -> bool:
@@ -150,26 +135,21 @@ def from_stages(stages: Sequence[tuple[Any, Any]]) -> Document:
 
 
 def _from_named_columns(rows: list[Row], names: list[str], hints: Hints) -> Document:
-    width = max(map(len, rows))
-    if width == len(names) + 1:  # a row number with no heading
+    cells = _columns(rows)
+    if len(cells) == len(names) + 1:  # a row number with no heading
         names = ["", *names]
-    elif width == len(names) - 1 and names[0] in _COUNTER_NAMES:
-        names = names[1:]
-    if width != len(names) or len(set(names)) != len(names):
+    elif len(cells) == len(names) - 1 and names[-1] not in COLUMN_NAMES:  # remarks, which are gone by now
+        names = names[:-1]
+    if len(cells) != len(names) or len(set(names)) != len(names):
         raise InputError(
-            f"the header names the columns {', '.join(names)}, but the rows hold {width} numbers"
+            f"the header names the columns {', '.join(names)}, but the rows hold {len(cells)} numbers"
         )
-    columns = dict(zip(names, _columns(rows)))
-    if names[0] not in (
-        *SECTION_COLUMNS,
-        *NUMERATOR_NAMES,
-        *DENOMINATOR_NAMES,
-        *GAIN_NAMES[:2],
-        *GAIN_NAMES[3:],
-    ):
-        counts = columns.pop(names[0])
-        if counts not in ([None] * len(rows), list(range(len(rows))), list(range(1, len(rows) + 1))):
-            raise InputError(f"the column '{names[0]}' is not known, and does not count the rows")
+    counts = ([None] * len(rows), list(range(len(rows))), list(range(1, len(rows) + 1)))
+    columns = {
+        name: column
+        for name, column in zip(names, cells)
+        if column not in counts or (name in COLUMN_NAMES and name != "k")
+    }
     above, below = (
         [name for name in columns if name in known] for known in (NUMERATOR_NAMES, DENOMINATOR_NAMES)
     )

@@ -34,7 +34,7 @@ def looks_like_mat(data: bytes) -> bool:
 
 
 def looks_like_octave_text(text: str) -> bool:
-    return bool(re.search(r"^# name: \w+\n# type: ", text, re.MULTILINE))
+    return bool(re.search(r"^# name: \w+\s+# type: ", text, re.MULTILINE))
 
 
 def read_mat(data: bytes, hints: Hints) -> Document:
@@ -171,9 +171,9 @@ def _plain(value: Any) -> Any:
 
 def _octave_variables(text: str) -> dict[str, Any]:
     variables: dict[str, Any] = {}
-    pieces = re.split(r"^# name: (\S+)\n", text, flags=re.MULTILINE)
+    pieces = re.split(r"^# name: (\S+)[ \t]*\n", text, flags=re.MULTILINE)
     for name, block in zip(pieces[1::2], pieces[2::2]):
-        facts = dict(re.findall(r"^# (\w+): (.*)$", block, re.MULTILINE))
+        facts = dict(re.findall(r"^# (\w+): (.*\S)", block, re.MULTILINE))
         lines = [line for line in block.split("\n") if line.strip() and not line.startswith("#")]
         kind = facts.get("type", "").removeprefix("global ")
         if name in variables:

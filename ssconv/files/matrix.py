@@ -13,7 +13,7 @@ from ssconv.files.matlab import looks_like_mat, looks_like_octave_text, mat_vari
 from ssconv.files.numpy_files import NPY_MAGIC, npz_variables, parse_npy
 from ssconv.files.reading import file_bytes
 from ssconv.files.source import decoded
-from ssconv.files.text import check_is_prose
+from ssconv.files.text_lines import check_is_prose
 from ssconv.files.yaml_json import parse_yaml
 
 
@@ -45,7 +45,7 @@ def _content(data: bytes, decimal: str | None) -> Any:
     if "[" in text:
         return "\n".join(lines).rpartition("=")[2]
     for line in lines:
-        check_is_prose(line, None)
+        check_is_prose(line)
     lines = list(filter(is_numeric, lines))
     comma = uses_decimal_comma(lines, decimal)
     return [parse_row(line, comma) for line in lines]

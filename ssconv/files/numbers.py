@@ -28,7 +28,7 @@ def is_thousands(text: str) -> bool:
 def try_number(text: str) -> float | complex | None:
     """`1e-3`, `1/3` or `0.5+0.2i`. NaN and infinity pass here, to be refused by name later."""
     text = with_plain_minus(text.strip())
-    if text[:1] == "(" and text[-1:] == ")":
+    if text[:1] == "(" and text[-2:] in ("j)", "i)"):  # as Python prints a complex number
         text = text[1:-1]
     if len(text) > _MAX_DIGITS:
         return None

@@ -175,7 +175,9 @@ def _form_kind(given: Fields) -> str:
 
 def _coefficients(kind: str, given: Fields, analog: bool) -> Form:
     if kind == "tf":
-        a = given.array("a", [1] if "b" in given else None)
+        if "a" not in given:
+            raise InputError("a is missing; for an FIR filter write a: [1]")
+        a = given.array("a")
         if isinstance(a, list) and len(a) > 1 and isinstance(a[0], list) and len(a[0]) > 1:
             raise InputError("A is a matrix, but C is missing")
         return TransferFunction(given.array("b"), a, analog)

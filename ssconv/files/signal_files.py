@@ -20,7 +20,7 @@ from ssconv.files.numbers import with_plain_minus
 from ssconv.files.numpy_files import NPY_MAGIC, npy_header
 from ssconv.files.reading import opened
 from ssconv.files.source import encoding_of, tidied
-from ssconv.files.text import check_is_prose
+from ssconv.files.text_lines import check_is_prose
 from ssconv.files.writing import format_by_suffix, replacing
 
 _FORMATS_BY_SUFFIX = {".npy": "npy", ".csv": "csv", ".txt": "csv", ".wav": "WAV", ".flac": "FLAC"}
@@ -124,7 +124,7 @@ def _read_csv(path: Path, encoding: str, decimal: str | None) -> Signal:
                     yield number, line.rstrip("\n")
                 else:
                     with within(f"line {number}"):
-                        check_is_prose(line, None)
+                        check_is_prose(line)
 
     first = [line for _, line in itertools.islice(lines(), 1000)]
     if not first:

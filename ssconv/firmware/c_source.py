@@ -6,7 +6,16 @@ from ssconv.arithmetic.program import Program, stored_samples
 from ssconv.core.errors import InputError
 from ssconv.core.forms import Array
 from ssconv.firmware.c_sums import SumWriter
-from ssconv.firmware.c_text import comment, identifiers, integer, local_type, real, sample_type, signal_type, wrapped_list
+from ssconv.firmware.c_text import (
+    comment,
+    identifiers,
+    integer,
+    local_type,
+    real,
+    sample_type,
+    signal_type,
+    wrapped_list,
+)
 
 TEST_FRAMES = 768
 

@@ -8,7 +8,7 @@ from ssconv.arithmetic.program import Program
 from ssconv.arithmetic.words import WIDE_ACCUMULATOR, FixedSum, Product
 from ssconv.core.errors import InputError
 from ssconv.core.graph import Node
-from ssconv.firmware.c_text import integer, real, local_type, sample_type
+from ssconv.firmware.c_text import integer, local_type, real, sample_type
 
 # In the order in which they must be defined. W is 32 or 64.
 _HELPERS = {
@@ -126,7 +126,10 @@ class SumWriter:
                 f"{'u' * modular}int{width}_t {total} = {products[0]};",
                 *(f"{total} += {product};" for product in products[1:]),
             ]
-            weights = [math.ldexp(multiplier, shift - plan.guard) * plan.word.step / self.program.words[source].step for multiplier, shift, source in plan.products]
+            weights = [
+                math.ldexp(multiplier, shift - plan.guard) * plan.word.step / self.program.words[source].step
+                for multiplier, shift, source in plan.products
+            ]
             notes = [f"/* {weight:.10g} */" for weight in weights]
             lines = [f"{statement:<71} {note}" for statement, note in zip(statements, notes)]
         value = total if lines else products[0]
@@ -150,7 +153,5 @@ class SumWriter:
         """A left shift is written as a larger multiplier, since C may not shift a negative number left."""
         multiplier = product.multiplier << max(product.shift, 0)
         cast = f"(int{width}_t)" * (local_type(self.program, product.source) != f"int{width}_t")
-        text = cast + self.names[product.source] + (
-            f" * {integer(multiplier)}" if multiplier != 1 else ""
-        )
+        text = cast + self.names[product.source] + (f" * {integer(multiplier)}" if multiplier != 1 else "")
         return text if product.shift >= 0 else self._call("floor_shift", width, text, -product.shift)

@@ -34,7 +34,9 @@ def nudged(bench: Bench, options: Implementation) -> Implementation:
     """The options with the moves that bring the response nearest to passing, at most one word a round."""
     programs = neighbouring_programs(bench.form, options)
     indices = programs.rounded_coefficients[:_MAX_COEFFICIENTS]
-    edges = [edge * bench.filter.radians_per_unit for band in bench.filter.mask for edge in (band.start, band.stop)]
+    edges = [
+        edge * bench.filter.radians_per_unit for band in bench.filter.mask for edge in (band.start, band.stop)
+    ]
     grid = np.union1d(grid_of(bench.model), edges)
 
     def nudges(steps: Array) -> Nudges:

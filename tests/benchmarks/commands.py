@@ -56,7 +56,7 @@ def growth():
             ssconv.load({"family": "cheby2", "order": order, "cutoff": 0.2, "attenuation_db": 80}),
             f"{name}.yaml",
         )
-    ssconv.save(ssconv.load({"b": signal.firwin(1000, 0.2)}), "fir1000.yaml")
+    ssconv.save(ssconv.load({"b": signal.firwin(1000, 0.2), "a": 1}), "fir1000.yaml")
     for minutes in (6, 60):
         with soundfile.SoundFile(f"{minutes}min.wav", "w", 48000, 1, "PCM_16") as file:
             for _ in range(minutes):
