@@ -13,7 +13,7 @@ import numpy as np
 
 from ssconv.arithmetic.impulses import FLUSHED, Impulses
 from ssconv.core.forms import Array
-from ssconv.core.graph import Graph
+from ssconv.core.graph import Graph, strong_components
 
 _UNIT_ROUNDOFF = 2.0**-53
 _MARGIN = 1 + 1e-6  # covers the rounding in sums of up to 1e9 non-negative numbers
@@ -21,6 +21,7 @@ _TAIL = 1e-3
 _WORK_FOR_ALL = 3e7
 _WORK_FOR_INPUTS = 1e8
 _MAX_STRIDE_LEVELS = 6
+_MANY_ORIGINS = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,26 +42,50 @@ def peak_gains(graph: Graph) -> PeakGains | None:
     ]
     weights = rounding_weights(graph) * _UNIT_ROUNDOFF
     with np.errstate(all="ignore"):
-        run = Impulses(graph, origins)
-        settled = _run_until_settled(run, weights, origins, None, _WORK_FOR_ALL)
-        sums, errors, state = run.magnitudes, _errors(run, weights), run.state
-        for _ in range(0 if settled else _MAX_STRIDE_LEVELS):
-            sums, errors, state = _extended(sums, errors, state, run.delays)
-            if not np.any(sums[:, run.delays] @ np.abs(state) > _TAIL * sums + sums @ errors):
-                break
-        errors[run.delays] += np.abs(state)
-        spread = geometric_series(_MARGIN * errors[origins])
-        if spread is None or not np.isfinite(sums).all():
+        gains, settled = _along_paths(graph, origins), False
+        if gains is None:
+            gains, settled = _from_impulses(graph, origins, weights)
+        if gains is None:
             return None
-        gains = _MARGIN * sums @ spread
         from_inputs = gains[:, :inputs]
         if not settled:  # the inputs' gains matter most, and alone they can afford a longer run
             run = Impulses(graph, origins[:inputs])
             settled = _run_until_settled(run, weights, origins, gains, _WORK_FOR_INPUTS)
             errors = _errors(run, weights)
             errors[run.delays] += np.abs(run.state)
-            from_inputs = np.fmin(from_inputs, _MARGIN * (run.magnitudes + gains @ errors))
+            from_inputs = np.fmin(from_inputs, _MARGIN * (run.magnitudes + gains @ errors[origins]))
     return PeakGains(from_inputs, gains[:, len(origins) - len(graph.nodes) :], settled)
+
+
+def _along_paths(graph: Graph, origins: list[int]) -> Array | None:
+    """For a long graph with no loop, the sum over all paths of their coefficients' magnitudes.
+
+    In a tapped delay line that is exact, and far quicker than an impulse at every node. In a cascade,
+    where paths cancel, it grows so loose that it is not used.
+    """
+    if graph.loops or len(origins) < _MANY_ORIGINS:
+        return None
+    place = {name: index for index, name in enumerate(graph.signals)}
+    terms = {node.name: node.terms for node in graph.nodes} | {name: ((1.0, source),) for name, source in graph.delays.items()}
+    gains = np.eye(len(place))[:, origins]
+    for (name,) in strong_components(graph.sources):
+        for value, source in terms.get(name, ()):
+            gains[place[name]] += abs(value) * gains[place[source]]
+    return _MARGIN * gains if gains.max() < _MANY_ORIGINS else None
+
+
+def _from_impulses(graph: Graph, origins: list[int], weights: Array) -> tuple[Array | None, bool]:
+    """The bound, and whether one plain run was long enough for it."""
+    run = Impulses(graph, origins)
+    settled = _run_until_settled(run, weights, origins, None, _WORK_FOR_ALL)
+    sums, errors, state = run.magnitudes, _errors(run, weights), run.state
+    for _ in range(0 if settled else _MAX_STRIDE_LEVELS):
+        sums, errors, state = _extended(sums, errors, state, run.delays)
+        if not np.any(sums[:, run.delays] @ np.abs(state) > _TAIL * sums + sums @ errors):
+            break
+    errors[run.delays] += np.abs(state)
+    spread = geometric_series(_MARGIN * errors[origins])
+    return None if spread is None or not np.isfinite(sums).all() else _MARGIN * sums @ spread, settled
 
 
 def rounding_weights(graph: Graph) -> Array:
@@ -92,7 +117,7 @@ def geometric_series(E: Array) -> Array | None:
 def _errors(run: Impulses, weights: Array) -> Array:
     """For each impulse, the summed size of the errors that the run has made at each signal."""
     errors = weights @ run.magnitudes + run.steps * FLUSHED
-    errors[: run.delays.start] = 0
+    errors[: run.delays.stop] = 0  # a delay only copies, and what it copies has been flushed already
     return errors
 
 
@@ -110,7 +135,7 @@ def _run_until_settled(
             break
         if 2 * run.steps > run.affordable_steps(work):
             return False
-        run.advance(max(run.steps, min(256, run.affordable_steps(work))))
+        run.advance(max(run.steps, min(1024, run.affordable_steps(work))))
     return True
 
 

@@ -55,7 +55,15 @@ class Trial:
     error_energy: float = 0.0
     max_error: float = 0.0
     peak: float = 0.0
-    ends: list[Array] = field(default_factory=list)
+    head: list[Array] = field(default_factory=list)  # blocks of the output over the reference's
+    tail: list[Array] = field(default_factory=list)
+
+    @property
+    def trace(self) -> Trace | None:
+        if not self.head:
+            return None
+        head, tail = np.hstack(self.head)[:, :KEPT_SAMPLES], np.hstack(self.tail)[:, -KEPT_SAMPLES:]
+        return Trace(head[0], tail[0], head[1], tail[1])
 
 
 def measure(
@@ -68,9 +76,11 @@ def measure(
     """Run them all on the signal, rounded to the options' precision. `on_block` gets the first one's output."""
     references = dict.fromkeys(trial.reference for trial in trials)
     energies, peaks = dict.fromkeys(references, 0.0), dict.fromkeys(references, 0.0)
-    input_peak = 0.0
+    input_peak, done = 0.0, 0
     with np.errstate(all="ignore"):
         for block in signal.blocks():
+            in_head, done = done < KEPT_SAMPLES, done + len(block)
+            in_tail = done > signal.samples - KEPT_SAMPLES
             input_peak = max(input_peak, _peak(block))
             u = rounded_input(block, options).astype(float, copy=False)
             wanted = {reference: reference(u) for reference in references}
@@ -82,13 +92,9 @@ def measure(
                 error = y - wanted[trial.reference]
                 trial.error_energy += _energy(error)
                 trial.max_error, trial.peak = max(trial.max_error, _peak(error)), max(trial.peak, _peak(y))
-                if keep_traces:
-                    both = np.stack([y, wanted[trial.reference]])
-                    head, tail = trial.ends or [both[:, :0]] * 2
-                    trial.ends = [
-                        np.hstack([head, both])[:, :KEPT_SAMPLES],
-                        np.hstack([tail, both])[:, -KEPT_SAMPLES:],
-                    ]
+                for kept, is_wanted in ((trial.head, in_head), (trial.tail, in_tail)):
+                    if keep_traces and is_wanted:
+                        kept.append(np.stack([y, wanted[trial.reference]]))
                 if on_block and trial is trials[0]:
                     on_block(y)
 
@@ -96,11 +102,6 @@ def measure(
         # An unstable filter's reference runs away too, so it is no yardstick.
         yardstick = 1.0 if trial.program.stability.verdict == "unstable" else peaks[trial.reference]
         diverged = not trial.peak < math.inf or trial.peak > _RUNAWAY * max(yardstick, input_peak, 1e-2)
-        trace = (
-            Trace(trial.ends[0][0], trial.ends[1][0], trial.ends[0][1], trial.ends[1][1])
-            if trial.ends
-            else None
-        )
         snr = math.nan if diverged else ratio_db(energies[trial.reference], trial.error_energy)
         clipped = options.fixed_point and input_peak > 1
         return Measurement(
@@ -111,7 +112,7 @@ def measure(
             diverged,
             trial.runner.overflows,
             clipped,
-            trace,
+            trial.trace,
         )
 
     return [result(trial) for trial in trials]

@@ -96,12 +96,12 @@ def simulate(
             if output
             else None
         )
-        update, done = stack.enter_context(progress(not quiet)), 0
+        update, done = stack.enter_context(progress("simulating", not quiet)), 0
 
         def take(block: Any, samples: int) -> None:
             nonlocal done
             done += len(block)
-            update("simulating", done, samples)
+            update(completed=done, total=samples)
             if write:
                 write(block, samples)
 

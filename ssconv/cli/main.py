@@ -1,5 +1,7 @@
 """The `ssconv` command. Nothing heavy is imported until a command runs, so that help is instant."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -72,6 +74,9 @@ def cli() -> None:
 def main() -> None:
     # The matrices are small: threads would only slow them down, and make their last bits vary.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Most of a short run is importing, and the collector would spend a tenth of it finding no garbage.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     # Overflow in a filter that blows up is a result, and is reported as one.
     warnings.filterwarnings("ignore", category=RuntimeWarning)
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"  # type: ignore[assignment]

@@ -209,8 +209,8 @@ def search(file: Path | None, **options: Any) -> None:
 
     destination = _Destination.take(options)
     reading = shared.read_filter(file, shared.take_hints(options))
-    with progress(not destination.quiet) as update:
-        result = searched(reading.filter, on_progress=update, **options)
+    with progress("searching", not destination.quiet) as update:
+        result = searched(reading.filter, on_progress=lambda step: update(description=step), **options)
     destination.deliver(
         reading, lambda: search_page(result), result.filter if result.passed else None, result.findings
     )

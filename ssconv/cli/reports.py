@@ -77,7 +77,11 @@ def run_reports(
         plots.require_matplotlib()
     job = _Job(hints, options, format, "png" if format == "html" else None)
     sources = [file if str(file) != "-" else read_filter(None, hints) for file in files or [Path("-")]]
-    results = list(_in_parallel(job, sources, quiet)) if len(sources) > 1 else [job.run(sources[0])]
+    if len(sources) > 1:
+        results = list(_in_parallel(job, sources, quiet))
+    else:
+        with progress("auditing", not quiet):
+            results = [job.run(sources[0])]
     entries = [entry for entry, _ in results]
 
     def page() -> Page:
@@ -135,9 +139,9 @@ def _in_parallel(
     )
     try:
         results = pool.map(job.run_one_of_many, sources)
-        with progress(not quiet) as update:
+        with progress("auditing", not quiet) as update:
             for done, result in enumerate(results, 1):
-                update("auditing", done, len(sources))
+                update(completed=done, total=len(sources))
                 yield result
     finally:
         pool.shutdown(cancel_futures=True)

@@ -2,10 +2,11 @@
 
 import os
 import sys
-import time
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import IO, TYPE_CHECKING, Any
+from functools import partial
+from typing import IO, TYPE_CHECKING
 
 from ssconv.core.errors import printable
 
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
     from ssconv.render.page import Cell, Page
 
 _STYLES = {"good": "green", "warning": "yellow", "bad": "bold red"}
-_PATIENCE_SECONDS = 0.5
+_PATIENCE_SECONDS = 1.0
 
 
 def print_error(message: str) -> None:
@@ -84,24 +85,21 @@ def emit(content: bytes) -> None:
 
 
 @contextmanager
-def progress(enabled: bool = True) -> Iterator[Callable[..., None]]:
-    """Gives `update(description, done, total)`. A bar appears only on a terminal, and only once work drags on."""
-    started, bars = time.monotonic(), []
+def progress(description: str, enabled: bool = True) -> Iterator[Callable[..., None]]:
+    """Gives `update(description=…, completed=…, total=…)`. The bar appears on a terminal, once work drags on."""
+    if not (enabled and sys.stderr.isatty()):
+        yield lambda **_: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
 
-    def update(description: str, done: float = 0, total: float | None = None) -> None:
-        if not bars and enabled and sys.stderr.isatty() and time.monotonic() - started > _PATIENCE_SECONDS:
-            from rich.console import Console
-            from rich.progress import Progress
-
-            bar: Any = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
-            bar.add_task(description, total=total)
-            bars.append(bar)
-            bar.start()
-        for bar in bars:
-            bar.update(bar.task_ids[0], description=description, completed=done)
-
+    bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+    task, starter = bar.add_task(description, total=None), threading.Timer(_PATIENCE_SECONDS, bar.start)
+    starter.start()
     try:
-        yield update
+        yield partial(bar.update, task)
     finally:
-        for bar in bars:
+        starter.cancel()
+        starter.join()
+        if bar.live.is_started:
             bar.stop()

@@ -62,7 +62,10 @@ def _passband(filter: Filter, designed: Model, grid: Array) -> tuple[list[tuple[
     spans = [(band.start * unit, band.stop * unit) for band in filter.mask if band.is_passband]
     if spans:
         return spans, np.array(-np.inf)
-    return [(grid[0], grid[-1])], decibels(designed.response(grid)).max(axis=0) - 3
+    levels = decibels(designed.response(grid))
+    floors = levels.max(axis=0) - 3
+    first, last = np.flatnonzero(np.any(levels >= floors, axis=(1, 2)))[[0, -1]]
+    return [(grid[max(first - 1, 0)], grid[min(last + 1, len(grid) - 1)])], floors
 
 
 def passband_deviation(filter: Filter, designed: Model, built: Model) -> float:

@@ -12,7 +12,7 @@ from ssconv.core.roots import Roots, roots_of
 
 # Up to this degree, finding a factor's roots is quicker than evaluating it in ball arithmetic.
 _MAX_DEGREE_BY_ROOTS = 20
-_RELATIVE_ACCURACY = 1e-13
+_RELATIVE_ACCURACY = 1e-11
 
 Scaled = tuple[Array, Array]  # mantissas and binary exponents: long products leave float64's range
 
