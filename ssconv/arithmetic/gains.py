@@ -66,7 +66,9 @@ def _along_paths(graph: Graph, origins: list[int]) -> Array | None:
     if graph.loops or len(origins) < _MANY_ORIGINS:
         return None
     place = {name: index for index, name in enumerate(graph.signals)}
-    terms = {node.name: node.terms for node in graph.nodes} | {name: ((1.0, source),) for name, source in graph.delays.items()}
+    terms = {node.name: node.terms for node in graph.nodes} | {
+        name: ((1.0, source),) for name, source in graph.delays.items()
+    }
     gains = np.eye(len(place))[:, origins]
     for (name,) in strong_components(graph.sources):
         for value, source in terms.get(name, ()):

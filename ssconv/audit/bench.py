@@ -10,7 +10,6 @@ from ssconv.audit.signals import built_in, default_samples
 from ssconv.core.filter import Filter
 from ssconv.core.model import model_of
 from ssconv.core.options import Implementation
-from ssconv.core.signal import Signal
 from ssconv.structures.catalogue import runnable
 
 NOISE_AMPLITUDE = 0.5
@@ -31,15 +30,16 @@ class Bench:
     def reference(self) -> Program:
         return reference_program(self.form)
 
-    def noise(self, options: Implementation) -> Signal:
-        return built_in("noise", self.samples, self.model.inputs, standard_amplitude(options))
-
-    def standard_runs(self, programs: Sequence[Program], keep_traces: bool = False) -> list[Measurement]:
+    def standard_runs(
+        self, programs: Sequence[Program], keep_traces: bool = False, samples: int | None = None
+    ) -> list[Measurement]:
         """What a plain `simulate` measures, for programs of one precision."""
         if not programs:
             return []
-        reference = Stream(self.reference, expected_samples=self.samples).process
+        options, samples = programs[0].options, samples or self.samples
+        reference = Stream(self.reference, expected_samples=samples).process
         trials = [
-            Trial(program, Stream(program, expected_samples=self.samples), reference) for program in programs
+            Trial(program, Stream(program, expected_samples=samples), reference) for program in programs
         ]
-        return measure(trials, self.noise(programs[0].options), programs[0].options, keep_traces=keep_traces)
+        noise = built_in("noise", samples, self.model.inputs, standard_amplitude(options))
+        return measure(trials, noise, options, keep_traces=keep_traces)

@@ -44,6 +44,11 @@ class Measurement:
     input_clipped: bool
     trace: Trace | None
 
+    @property
+    def merit(self) -> float:
+        """The SNR for ranking: a run that has none comes last."""
+        return -math.inf if math.isnan(self.snr_db) else self.snr_db
+
 
 @dataclass
 class Trial:

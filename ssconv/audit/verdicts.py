@@ -37,10 +37,11 @@ def better_structure(options: Implementation) -> str:
     """The next thing worth trying."""
     if options.structure not in ("coupled", "parallel", "min-noise"):
         return "Use --structure coupled or parallel"
-    if not options.delta:
-        return "Add --delta"
-    if options.fixed_point and not options.error_feedback:
-        return "Add --error-feedback"
+    missing = " --delta" * (not options.delta) + " --error-feedback" * (
+        options.fixed_point and not options.error_feedback
+    )
+    if missing:
+        return f"Add{missing}"
     return "Use a longer word, or try `ssconv search`"
 
 
@@ -208,6 +209,11 @@ def _limit_cycle_findings(program: Program, proofs: Proofs, require: Requirement
             f"±{amplitude / sample_word(options).step:.5g} LSB" if program.is_fixed else f"±{amplitude:.2g}"
         )
 
+    bound = (
+        f" None without overflow exceeds {size(cycles.amplitude_bound)}."
+        if cycles.amplitude_bound < math.inf
+        else ""
+    )
     if cycles.verdict == "found":
         assert cycles.state is not None and cycles.amplitude is not None
         where = f"at {size(cycles.amplitude)} on the output" if cycles.amplitude else "in its states"
@@ -217,14 +223,9 @@ def _limit_cycle_findings(program: Program, proofs: Proofs, require: Requirement
             if len(state) <= 60
             else "--input zero and the state in --format json"
         )
-        message = f"It can ring for ever, {where}: {cycles.reason}. Replay it with {replay}. {remedy}."
+        message = f"It can ring for ever, {where}: {cycles.reason}.{bound} Replay it with {replay}. {remedy}."
         yield Finding("limit-cycle", severity_if(require.no_limit_cycles, usual), message)
     elif cycles.verdict == "unknown":
-        bound = (
-            f" Any without overflow stays within {size(cycles.amplitude_bound)}."
-            if cycles.amplitude_bound < math.inf
-            else ""
-        )
         message = f"Limit cycles are not ruled out: {cycles.reason}.{bound} {remedy}."
         yield Finding("limit-cycles-unknown", severity_if(require.no_limit_cycles, "info"), message)
 

@@ -22,7 +22,7 @@ def radius(value: float) -> str:
 
 def upper_bound(value: float) -> str:
     """Three digits, rounded up, so that what is printed is a bound too."""
-    return f"{float(Context(prec=3, rounding=ROUND_CEILING).create_decimal(value)):.3g}"
+    return f"{float(Context(prec=3, rounding=ROUND_CEILING).create_decimal(value)):.6g}"
 
 
 def worst_pole(stability: Stability) -> str:

@@ -47,7 +47,7 @@ def eigenvector_condition(A: Array) -> float:
     """1 for independent modes at right angles, and over about 1e7 for a repeated pole that is coupled."""
     with np.errstate(all="ignore"):
         condition = float(np.linalg.cond(np.linalg.eig(A)[1])) if len(A) else 1.0
-    return condition if condition < 1e16 else math.inf
+    return condition if condition < 1e13 else math.inf
 
 
 def decouple(

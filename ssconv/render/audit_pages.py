@@ -118,7 +118,7 @@ def _options_note(options: Sequence[Implementation]) -> Paragraph:
     """The options in force, which differ only between floats, fixed point and CMSIS-DSP's own rules."""
     kinds: dict[str, str] = {}
     for each in sorted(options, key=lambda each: each.scaling == "none"):
-        kind = "cmsis" if each.structure == "cmsis" else "fixed point" if each.fixed_point else "floats"
+        kind = "cmsis" if each.post_shift is not None else "fixed point" if each.fixed_point else "floats"
         kinds.setdefault(kind, " ".join(wording.other_flags(each)))
     legend = (
         " +d is --delta and +ef is --error-feedback."

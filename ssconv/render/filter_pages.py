@@ -1,5 +1,6 @@
 """Tables about a filter itself: how it was read, its poles, its coefficients and its blocks."""
 
+import cmath
 import math
 from collections import Counter
 from collections.abc import Sequence
@@ -11,7 +12,7 @@ from ssconv.core.filter import Filter
 from ssconv.core.forms import Array, Residues, Sections, StateSpace, TransferFunction, ZerosPolesGain
 from ssconv.core.modal import Decoupling, eigenvector_condition
 from ssconv.core.model import model_of
-from ssconv.core.response import decay_rates, pole_radians
+from ssconv.core.response import decay_rates
 from ssconv.core.stability import RING, stability_of
 from ssconv.files.reading import Reading
 from ssconv.render.page import Cell, Page, Table, complex_figure, figure, findings_page, shortened, toned
@@ -53,8 +54,8 @@ def _pole_columns(filter: Filter) -> list[str]:
 
 
 def _pole_cells(filter: Filter, pole: complex) -> list[str]:
-    """Its frequency, its radius or damping ratio, and the time in which it decays to 1/e."""
-    frequency = float(pole_radians(np.array(pole), filter.analog)) / filter.radians_per_unit
+    """Its frequency (analog: the natural one), its radius or damping ratio, and the time in which it decays to 1/e."""
+    frequency = (abs(pole) if filter.analog else abs(cmath.phase(pole))) / filter.radians_per_unit
     rate = -pole.real if filter.analog else -math.log(abs(pole)) if pole else math.inf
     size = (
         figure(-pole.real / abs(pole) if pole else None, ".4g")

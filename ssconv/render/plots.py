@@ -92,14 +92,9 @@ def report_plot(report: Report, format: str) -> bytes:
                 label=wording.label(program.options),
                 color=f"C{index}",
             )
-        axes["error"].set_title("Spectrum of the error, on noise")
-        _legend(axes["error"])
+        axes["error"].set_title("Spectrum of the error on noise, under the output's")
+    figure.legend(*axes["response"].get_legend_handles_labels(), loc="outside lower center", ncols=2)
     return _image(figure, format)
-
-
-def _legend(axes: Any) -> None:
-    if axes.get_legend_handles_labels()[0]:
-        axes.legend(fontsize="small")
 
 
 def _draw_response(axes: Any, filter: Filter, model: Model, programs: list[Program], zoomed: bool) -> None:
@@ -138,7 +133,6 @@ def _draw_response(axes: Any, filter: Filter, model: Model, programs: list[Progr
             xlim=(frequencies[0], frequencies[-1]),
             ylim=(max(designed.min() - 5, min([peak - 120, *ceilings])), peak + 5),
         )
-        _legend(axes)
     for band in filter.mask:
         for limit, beyond in ((band.min_db, -1e4), (band.max_db, 1e4)):
             if limit is not None:
@@ -191,7 +185,7 @@ def _draw_roots(axes: Any, report: Report, programs: list[Program], zoomed: bool
         axes.set(xlim=(-1.6 * reach, 1.6 * reach), ylim=(-reach, reach), aspect="equal")
     axes.set(xlabel="real", ylabel="imaginary", title="Zoomed to the poles" if zoomed else "Poles and zeros")
     if not zoomed:
-        _legend(axes)
+        axes.legend(fontsize="small", loc="center left")
 
 
 def _draw_impulse(axes: Any, bench: Bench, programs: list[Program]) -> None:
@@ -256,7 +250,10 @@ def simulation_plot(result: Simulation, format: str) -> bytes:
     sizes = np.nan_to_num(np.abs(_drawable(curves[0][0][:, 0])))
     decays = bool(sizes[-len(sizes) // 8 :].max() < 0.05 * sizes.max())
     for values, style in curves:
-        above.plot(_drawable(values[:10_000, 0]), **style)
+        shown = _drawable(values[:10_000, 0])
+        # A run that has blown up ends there, or it would paint over the others.
+        shown[np.maximum.accumulate(np.abs(shown)) > 1e3 * (sizes.max() or np.inf)] = np.nan
+        above.plot(shown, **style)
         _draw_spectrum(below, result.filter, values, decays, **style)
     if sizes.max():
         above.set_ylim(-2 * sizes.max(), 2 * sizes.max())

@@ -1,6 +1,5 @@
 """`realise`: choose a structure if none is named, and build the program."""
 
-import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -16,6 +15,8 @@ from ssconv.core.options import Implementation, Requirements, overridden, stated
 from ssconv.structures.catalogue import comparable_structures, own_structure
 
 _Built = TypeVar("_Built")
+
+_FINALIST_DB = 4
 
 # A nudge names one coefficient of one program, so it means nothing once any of these changes.
 _OPTIONS_THAT_KEEP_NUDGES = ("nudges", "rounding", "overflow")
@@ -64,15 +65,17 @@ def chosen_with_run(bench: Bench) -> tuple[Program, Measurement | None]:
     if structure != "auto":
         return build_program(bench.form, replace(options, structure=structure)), None
     programs, _ = each_structure(bench, options, lambda each: build_program(bench.form, each))
-    programs = [program for program in programs if program.stability.verdict != "unstable"] or programs[-1:]
-    pairs = zip(programs, bench.standard_runs(programs))
-    return max(
-        pairs,
-        key=lambda pair: (
-            pair[0].stability.stable,
-            -math.inf if math.isnan(pair[1].snr_db) else pair[1].snr_db,
-        ),
-    )
+    for verdict in ("stable", "marginal"):
+        if sound := [program for program in programs if program.stability.verdict == verdict]:
+            return _quietest(bench, sound)
+    return programs[-1], None
+
+
+def _quietest(bench: Bench, programs: list[Program]) -> tuple[Program, Measurement]:
+    """A short run weeds out the noisy ones, and the standard run decides among the rest."""
+    rough = [run.merit for run in bench.standard_runs(programs, samples=bench.samples // 8)]
+    finalists = [program for program, merit in zip(programs, rough) if merit >= max(rough) - _FINALIST_DB]
+    return max(zip(finalists, bench.standard_runs(finalists)), key=lambda pair: pair[1].merit)
 
 
 def each_structure(

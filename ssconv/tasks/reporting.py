@@ -135,7 +135,7 @@ def _audits(bench: Bench, programs: list[Program], search_work: int | None) -> l
 
 
 def _merit(row: Audit) -> tuple[bool, float]:
-    return row.works, -math.inf if math.isnan(row.run.snr_db) else row.run.snr_db
+    return row.works, row.run.merit
 
 
 def _advice(audits: list[Audit], alternatives: list[Audit]) -> str:
