@@ -17,7 +17,7 @@ settings.load_profile("seeded")
 
 @pytest.fixture
 def run(tmp_path, monkeypatch):
-    """Runs a command in an empty folder, and checks its exit status. A dict goes in as a filter on standard input."""
+    """Runs a command in an empty folder, and checks its exit status. A dict is piped in as a filter."""
     monkeypatch.chdir(tmp_path)
 
     def invoke(*arguments, stdin=None, status=0):

@@ -33,7 +33,8 @@ void reset(void)
     __asm volatile("bkpt 0xAB" : : "r"(call), "r"(reason));
 }
 
-__attribute__((section(".vectors"), used)) static void (*const vectors[])(void) = {(void (*)(void))0x20004000, reset};
+__attribute__((section(".vectors"), used))
+static void (*const vectors[])(void) = {(void (*)(void))0x20004000, reset};
 """
 _LAYOUT = "SECTIONS { . = 0; .text : { KEEP(*(.vectors)) *(.text*) *(.rodata*) } }"
 

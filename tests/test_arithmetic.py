@@ -94,6 +94,7 @@ def random_options(rng):
         }
         options |= {
             "error_feedback": bool(rng.integers(2)),
+            "full_feedback": rng.random() < 0.2,
             "accumulator": pick(rng, (32, 64)) if int(options["precision"][1:]) < 16 else 64,
         }
     return options

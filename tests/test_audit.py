@@ -45,6 +45,7 @@ def random_judgement(
         options |= {
             "rounding": pick(rng, roundings),
             "error_feedback": rng.random() < 0.3,
+            "full_feedback": rng.random() < 0.1,
             "scaling": pick(rng, scalings),
         }
         options |= {

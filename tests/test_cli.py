@@ -191,7 +191,10 @@ def test_help_has_an_example(run, command):
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys, ssconv.cli.main; print([name for name in ('numpy', 'rich', 'yaml') if name in sys.modules])"
+    code = (
+        "import sys, ssconv.cli.main; print([name for name in ('numpy', 'rich', "
+        "'yaml') if name in sys.modules])"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
     assert subprocess.check_output([*COMMAND, "--version"], text=True) == f"ssconv {ssconv.__version__}\n"
 

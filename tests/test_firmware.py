@@ -1,4 +1,4 @@
-"""`search`, and exported code against a compiler, a sanitiser, the real CMSIS-DSP kernels and an emulated Cortex-M."""
+"""`search`, and exported code against a compiler, a sanitiser, the CMSIS-DSP kernels and a Cortex-M."""
 
 import importlib.util
 import re
@@ -85,6 +85,7 @@ def test_compiled_c_gives_the_simulators_bits(tmp_path, structure, seed):
         "scaling": pick(rng, ("l1", "l2", "none")),
         "delta": rng.random() < 0.5,
         "error_feedback": rng.random() < 0.5,
+        "full_feedback": rng.random() < 0.2,
     }
     fixed |= {"accumulator": pick(rng, (32, 64)) if int(fixed["precision"][1:]) < 16 else 64}
     cases = [fixed] + [{"precision": ("f32", "f64")[seed % 2], "delta": rng.random() < 0.5}] * (seed % 4 < 2)
@@ -217,6 +218,7 @@ def test_no_name_breaks_out_of_a_comment_and_the_bytes_repeat(tmp_path):
 def test_search_comes_within_3_db_of_the_ceiling():
     result = ssconv.search(ssconv.load(ELLIP), precision="q15", min_snr_db=64.3)
     h = signal.sosfilt(signal.ellip(6, 6, 80, 240, fs=48000, output="sos"), np.eye(1, 50_000)[0])
+    assert result.best.audit.proofs.overflow.verdict == "impossible"
     assert result.passed and result.ceiling_db == pytest.approx(10 * np.log10(np.sum(h**2) * 2**30), abs=0.01)
 
 

@@ -134,7 +134,8 @@ def test_equaliser_settings(change):
 
 def test_a_spec_as_people_type_it():
     typed = read(
-        "Family: Elliptic\nBAND: low\nN: 6\nfs: 48 kHz\ncutoff: 0.24k\nripple-dB: 6,0 dB\nAttenuation dB: 80dB\n"
+        "Family: Elliptic\nBAND: low\nN: 6\nfs: 48 kHz\ncutoff: 0.24k\nripple-dB: 6,0 dB\nAttenuation dB: "
+        "80dB\n"
     )
     assert np.array_equal(typed.form.poles, ssconv.load(ELLIP).form.poles)
 

@@ -1,4 +1,4 @@
-"""Noise gains `Σh²` and DC gains `Σh` between the signals of a stable graph. These are estimates, not bounds."""
+"""Noise gains `Σh²` and DC gains `Σh` between the signals of a stable graph: estimates, not bounds."""
 
 from collections.abc import Sequence
 

@@ -80,9 +80,15 @@ def _expanded(line: str) -> str:
     """LOAD, STORE and ADD stand for an element's address and the access to it."""
     match line.split():
         case ["LOAD", name, kind, base, index]:
-            return f"{name}.at = getelementptr {kind}, {kind}* {base}, i64 {index}\n{name} = load {kind}, {kind}* {name}.at, align 8"
+            return (
+                f"{name}.at = getelementptr {kind}, {kind}* {base}, i64 {index}\n{name} = load {kind}, "
+                f"{kind}* {name}.at, align 8"
+            )
         case ["STORE", name, base]:
-            return f"{base}.slot = getelementptr VEC, VEC* {base}, i64 %i\nstore VEC {name}, VEC* {base}.slot, align 8"
+            return (
+                f"{base}.slot = getelementptr VEC, VEC* {base}, i64 %i\nstore VEC {name}, VEC* {base}.slot, "
+                "align 8"
+            )
         case ["ADD", name, base]:
             steps = [
                 f"LOAD {base}.old VEC {base} %i",

@@ -34,7 +34,8 @@ class InitialState:
         self._values = np.array(values, complex)
         if self._values.shape != (own.order,) or not np.isfinite(self._values).all():
             raise InputError(
-                f"--initial-state needs {own.order} finite numbers, one for each state; found {self._values.size}"
+                f"--initial-state needs {own.order} finite numbers, one for each state; "
+                f"found {self._values.size}"
             )
         if self._values.imag.any() and not own.is_complex:
             raise InputError("--initial-state is complex, but the filter's states are real")
@@ -70,7 +71,8 @@ class InitialState:
             word, value = program.words[name], scaled.get(name, 0.0)
             if not word.lowest <= value / word.step <= word.highest + 1:
                 raise InputError(
-                    f"--initial-state puts {value:.4g} into {name}, which holds -1 to 1 in {program.options.precision}; "
+                    f"--initial-state puts {value:.4g} into {name}, "
+                    f"which holds -1 to 1 in {program.options.precision}; "
                     "use a smaller state, or --overflow none"
                 )
             stored.append(fitted(round(value / word.step), word, "saturate"))
@@ -95,5 +97,6 @@ class InitialState:
             if np.linalg.norm(basis @ state - wanted) <= 1e-2 * np.linalg.norm(wanted):
                 return state
         raise InputError(
-            f"the structure {structure} has no state that rings like this one; use --structure {self._own_structure or 'ss'}"
+            f"the structure {structure} has no state that rings like this one; "
+            f"use --structure {self._own_structure or 'ss'}"
         )

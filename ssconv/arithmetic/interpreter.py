@@ -1,4 +1,4 @@
-"""The reference interpreter. It defines the arithmetic: compiled kernels and generated C must match its bits."""
+"""The reference interpreter. It defines the arithmetic: the kernels and the C must match its bits."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -27,7 +27,7 @@ def _host() -> tuple[Any, str, str]:
 
 
 class NativeFunction:
-    """`void run(i64 count, pointers…)`, compiled from its text. No flag in it lets LLVM reorder or fuse floats."""
+    """`void run(i64 count, pointers…)`, compiled from its text. LLVM may neither reorder nor fuse floats."""
 
     def __init__(self, text: str, pointers: int, optimise: bool) -> None:
         from llvmlite import binding

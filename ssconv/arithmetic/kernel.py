@@ -23,7 +23,8 @@ def compile_kernel(computation: Computation, optimise: bool) -> NativeFunction:
 
 
 def _element(kind: type) -> str:
-    return {np.float32: "float", np.float64: "double"}.get(kind) or f"i{np.dtype(kind).itemsize * 8}"
+    name = np.dtype(kind).name
+    return {"float32": "float", "float64": "double"}.get(name) or name.replace("int", "i")
 
 
 class _Loop(Writer):
@@ -89,7 +90,8 @@ class _Loop(Writer):
             f"                 {stored}* noalias %state, i64* noalias %overflows) nounwind {{",
             "entry:", *self.lines[:entry_length], "  br label %loop",
             "loop:", "  %sample = phi i64 [0, %entry], [%next, %loop]",
-            *(f"  {now.text} = phi {now.type} [{start.text}, %entry], [{end.text}, %loop]" for now, start, end in carried),
+            *(f"  {now.text} = phi {now.type} [{start.text}, %entry], [{end.text}, %loop]"
+              for now, start, end in carried),
             *self.lines[entry_length:], "  ret void", "}",
         ])  # fmt: skip
 
@@ -164,7 +166,8 @@ class _Loop(Writer):
             while product.source in rows.setdefault((pack, repeat), {}):
                 repeat += 1
             rows[pack, repeat][product.source] = product
-        scalars, vectors = [], {}
+        scalars: list[Value] = []
+        vectors: dict[int, Value] = {}
         for (pack, _), row in rows.items():
             if len(row) == 1:
                 scalars.append(self._product(list(row.values())))

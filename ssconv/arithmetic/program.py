@@ -30,6 +30,7 @@ _MAX_DELAYS_TO_OPTIMISE = 400
 class Program(Computation):
     scales: Mapping[str, float] = field(default_factory=dict)  # what each signal has been divided by
     clipped_coefficients: int = 0  # too large for the arithmetic, and stored as the largest that fits
+    unscalable: bool = False  # scaling was wanted, but the graph has no finite gains
     _kernels: dict[bool, jit.NativeFunction] = field(default_factory=dict, init=False, repr=False)
 
     def run(self, u: ArrayLike) -> Array:

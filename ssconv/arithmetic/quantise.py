@@ -33,7 +33,7 @@ def quantised(
         )
         return Program(graph, options, scales=scales, clipped_coefficients=clipped)
     if options.error_feedback:
-        graph = with_error_feedback(graph)
+        graph = with_error_feedback(graph, bool(options.full_feedback))
     return Program(graph, options, _words(graph, options, accumulator), accumulator, scales, clipped)
 
 

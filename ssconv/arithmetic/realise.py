@@ -25,6 +25,8 @@ _FIXED_POINT_DEFAULTS = replace(
 def with_defaults(options: Implementation) -> Implementation:
     """Every option in force, and none that the arithmetic has no use for."""
     options = overridden(_FIXED_POINT_DEFAULTS if options.fixed_point else _DEFAULTS, options)
+    if options.full_feedback:
+        options = replace(options, error_feedback=True)
     if not options.fixed_point:
         if options.error_feedback:
             raise InputError(f"error feedback needs fixed point; in {options.precision}, use --delta")

@@ -41,11 +41,12 @@ def _whole_part(value: float) -> float:
     return float(round(value)) if 0.5 < abs(value) < 2.5 else 0.0
 
 
-def with_error_feedback(graph: Graph) -> Graph:
+def with_error_feedback(graph: Graph, full: bool) -> Graph:
     """Keep what rounding drops from each state, and let whatever reads the state read that too.
 
     `x.sum` is the sum in a longer word, `x` is its rounding, and `x.residue` is their difference.
     Inside a loop only the whole part of a coefficient multiplies the residue, which takes no multiplier.
+    With `full` all of it does, and the state is as good as a word of twice the length.
     """
     kept = {
         source
@@ -64,7 +65,10 @@ def with_error_feedback(graph: Graph) -> Graph:
             if source in residues:
                 weights[source] = weights.get(source, 0) + value
         extra = [
-            Term(float(round(weight)) if graph.in_one_loop(node.name, source) else weight, residues[source])
+            Term(
+                float(round(weight)) if graph.in_one_loop(node.name, source) and not full else weight,
+                residues[source],
+            )
             for source, weight in weights.items()
         ]
         terms = (*(term for term in extra if term.coefficient), *node.terms)

@@ -27,7 +27,8 @@ def scaled_program(graph: Graph, options: Implementation, quantise: Quantiser) -
     """A graph with no finite gains is left unscaled, and the program's options then say `none`."""
     wanted = _wanted_scales(graph, options)
     if wanted is None:
-        return quantise(dict.fromkeys(graph.signals, 1.0), replace(options, scaling="none"))
+        program = quantise(dict.fromkeys(graph.signals, 1.0), replace(options, scaling="none"))
+        return replace(program, unscalable=options.scaling != "none")
     program = quantise(allowed_scales(graph, wanted), options)
     if options.scaling == "l1" and program.is_fixed and options.overflow != "none":
         return _with_room_for_rounding(graph, program, wanted, options, quantise)

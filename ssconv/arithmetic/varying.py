@@ -44,7 +44,8 @@ def run_time_varying(
         raise InputError("u must be shaped (samples,) or (samples, inputs), and block must be at least 1")
     starts = range(0, max(len(inputs), 1), block)
     matrices = [_by_block(key, matrix, len(starts), block) for key, matrix in zip("ABCD", (A, B, C, D))]
-    state, outputs = None if initial_state is None else np.ravel(initial_state), []
+    state = None if initial_state is None else np.ravel(initial_state)
+    outputs: list[Array] = []
     for start in starts:
         a, b, c, d = (matrix(start) for matrix in matrices)
         system = StateSpace(a, b, c, d)
@@ -70,7 +71,7 @@ def _by_block(key: str, matrix: Varying, blocks: int, block: int) -> Callable[[i
 
 
 class Glide:
-    """Moves every coefficient in a straight line from one design to another, and stores it anew at each step."""
+    """Moves every coefficient in a straight line between two designs, and stores it anew at each step."""
 
     def __init__(self, first: Form, last: Form, options: Implementation, samples: int) -> None:
         # Sections in order of radius, so that each glides to its like.

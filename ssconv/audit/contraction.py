@@ -1,4 +1,4 @@
-"""A proof that a fixed-point loop shrinks a diagonally weighted norm, and the box that then holds every cycle.
+"""A proof that a fixed-point loop shrinks a diagonally weighted norm, and the box that holds its cycles.
 
 Saturation and wrapping never make a word larger, so the box holds overflow cycles too.
 """
@@ -83,7 +83,7 @@ def _candidate_weights(A: Array) -> Iterator[Array]:
 
 
 def _is_proved(graph: Graph, weights: Array, shrink: float) -> bool:
-    """In rationals: `ρ²W − AᵀWA` is positive definite when its characteristic polynomial alternates in sign."""
+    """In rationals: `ρ²W − AᵀWA` is positive definite if its characteristic polynomial alternates."""
     A, D = exact_state_matrix(graph), exact.rational_matrix(np.diag(weights))
     gap = D * D * exact.rational(shrink) ** 2 - A.transpose() * D * D * A
     return all(value > 0 for value in (-gap).charpoly().coeffs())

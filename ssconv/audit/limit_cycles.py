@@ -98,7 +98,7 @@ def _examine(loop: Computation, steps: int) -> tuple[str | None, _Cycle | None]:
         search.follow((_within(corner, ranges) for corner in corners), patience=min(200, steps // 32))
     if search.largest is None:
         levels = [4**power for power in range(16) if 4**power <= 4 * max(sizes)]
-        search.steps = min(search.steps, 20_000)
+        search.steps = min(search.steps, steps // 6 + 100)
         search.follow(_within(start, ranges) for start in _ladder(len(words), levels))
     return None, search.largest
 

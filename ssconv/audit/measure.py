@@ -78,7 +78,7 @@ def measure(
     on_block: Callable[[Array], None] | None = None,
     keep_traces: bool = False,
 ) -> list[Measurement]:
-    """Run them all on the signal, rounded to the options' precision. `on_block` gets the first one's output."""
+    """Run them on the signal, rounded to the options' precision. `on_block` gets the first one's output."""
     references = dict.fromkeys(trial.reference for trial in trials)
     energies, peaks = dict.fromkeys(references, 0.0), dict.fromkeys(references, 0.0)
     input_peak, done = 0.0, 0

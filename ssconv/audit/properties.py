@@ -51,7 +51,8 @@ def properties_of(filter: Filter) -> Properties:
             Finding(
                 "oscillator",
                 "info",
-                f"It oscillates at {wording.listed(pitches)}{exactly}. `simulate` shows how a precision makes it drift.",
+                f"It oscillates at {wording.listed(pitches)}{exactly}. "
+                "`simulate` shows how a precision makes it drift.",
             )
         )
     if mask and not mask.met:
@@ -63,7 +64,10 @@ def properties_of(filter: Filter) -> Properties:
             )
         )
     if reduction.minimal_order < model.order:
-        message = f"Only {reduction.minimal_order} of its {model.order} states reach from input to output. `convert --minimal` removes the others."
+        message = (
+            f"Only {reduction.minimal_order} of its {model.order} states reach from input to output. "
+            "`convert --minimal` removes the others."
+        )
         findings.append(Finding("hidden-modes", "info", message))
     findings += _close_pole_findings(model.poles.values)
     if model_of(as_real(filter.form)).is_complex:
@@ -86,7 +90,8 @@ def estimate_findings(filter: Filter) -> Iterator[Finding]:
         yield Finding(
             "estimated",
             "warning",
-            f"Exact arithmetic would take too long at order {model.order}, so the {what} are estimated in float64, not proved.",
+            f"Exact arithmetic would take too long at order {model.order}, "
+            f"so the {what} are estimated in float64, not proved.",
         )
 
 
@@ -96,10 +101,14 @@ def _stability_findings(filter: Filter, stability: Stability) -> Iterator[Findin
         yield Finding(
             "unstable",
             "error",
-            f"The filter is unstable: a pole on {edge} repeats, so its response grows. Move one of them inside.",
+            f"The filter is unstable: a pole on {edge} repeats, so its response grows. "
+            "Move one of them inside.",
         )
     elif stability.verdict == "unstable":
-        advice = "Check the sign of the feedback; if it was stable as designed, export it as sos or zpk, with all digits"
+        advice = (
+            "Check the sign of the feedback; if it was stable as designed, export it as sos or zpk, "
+            "with all digits"
+        )
         if not filter.analog and np.all(model_of(filter.form).poles.values.real < 0):
             advice += ". If it is an analog filter, pass --analog"
         yield Finding("unstable", "error", f"The filter is unstable, with {pole}. {advice}.")
@@ -107,7 +116,8 @@ def _stability_findings(filter: Filter, stability: Stability) -> Iterator[Findin
         yield Finding(
             "stability-unknown",
             "error",
-            f"The estimated poles, with {pole}, are too uncertain to decide stability. Give the filter as zpk, sos or in blocks.",
+            f"The estimated poles, with {pole}, are too uncertain to decide stability. "
+            "Give the filter as zpk, sos or in blocks.",
         )
     elif stability.verdict == "marginal":
         message = (
@@ -128,7 +138,8 @@ def _close_pole_findings(poles: Array) -> Iterator[Finding]:
     ]
     if groups:
         message = (
-            f"{len(groups[0])} poles near {distinct[groups[0]].mean():.6g} are close but, as stored, not equal. "
+            f"{len(groups[0])} poles near {distinct[groups[0]].mean():.6g} are close but, as stored, "
+            "not equal. "
             "`diagonalise --jordan` shows whether they act as one repeated pole."
         )
         yield Finding("close-poles", "info", message)

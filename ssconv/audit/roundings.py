@@ -1,4 +1,4 @@
-"""Every rounding in a program as a source of noise: how strong it is, where it enters, and how white it is."""
+"""Every rounding in a program as a source of noise: how strong, how white, and where it enters."""
 
 import math
 from dataclasses import dataclass, replace
@@ -96,7 +96,8 @@ def _float_roundings(program: Program, input_variance: float) -> tuple[Graph, li
                 add(node, entry, sum_eps * levels[product], excess * motions[product])
             if index:
                 smaller = min(product, before, key=lambda name: levels[name])
-                # A sum that cancels has room for all the bits of its operands, and rounds less than its size says.
+                # A sum that cancels has room for all the bits of its operands, and rounds less than
+                # its size says.
                 rounded = math.sqrt(max(0.0, levels[total] ** 2 - 0.5 * levels[smaller] ** 2))
                 add(node, node.name, sum_eps * rounded, motions[smaller], levels[smaller])
         if node.terms and node_eps > sum_eps and [abs(value) for value, _ in node.terms] != [1]:

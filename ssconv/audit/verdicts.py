@@ -29,7 +29,8 @@ def check_gates_apply(filter: Filter, options: Implementation) -> None:
         )
     if filter.require.mask_tolerance_db is not None and not filter.mask:
         raise InputError(
-            "the gate mask_tolerance_db needs a mask, and this filter has none; add `mask:` or use --max-deviation"
+            "the gate mask_tolerance_db needs a mask, and this filter has none; "
+            "add `mask:` or use --max-deviation"
         )
 
 
@@ -42,6 +43,8 @@ def better_structure(options: Implementation) -> str:
     )
     if missing:
         return f"Add{missing}"
+    if options.fixed_point and not options.full_feedback:
+        return "Add --full-feedback, or try `ssconv search`"
     return "Use a longer word, or try `ssconv search`"
 
 
@@ -57,7 +60,8 @@ def program_findings(program: Program, bench: Bench, marginal_fails: bool) -> It
         yield Finding(
             "stability-unknown",
             "error",
-            f"{name} is too large to decide exactly, and its {pole} is too near 1 for the estimate. Use coupled.",
+            f"{name} is too large to decide exactly, and its {pole} is too near 1 for the estimate. "
+            "Use coupled.",
         )
     elif stability.verdict == "marginal" and designed_stable:
         yield Finding(
@@ -66,18 +70,19 @@ def program_findings(program: Program, bench: Bench, marginal_fails: bool) -> It
             f"{name} has a pole on the unit circle, so it never settles. {remedy}.",
         )
     if program.clipped_coefficients:
-        message = f"{program.clipped_coefficients} coefficients of {name} are too large to store, and were clipped. {remedy}."
+        message = (
+            f"{program.clipped_coefficients} coefficients of {name} are too large to store, "
+            f"and were clipped. {remedy}."
+        )
         yield Finding("coefficient-clipped", "warning", message)
     rescaled = any(scale != 1 for scale in program.scales.values())
     if rescaled and CATALOGUE[str(options.structure)].takes_form is type(bench.form):
-        message = f"The verdict holds for the file's coefficients rescaled by {options.scaling}. --scaling none audits them as they are."
+        message = (
+            f"The verdict holds for the file's coefficients rescaled by {options.scaling}. "
+            "--scaling none audits them as they are."
+        )
         yield Finding("rescaled", "warning", message)
-    asked = bench.filter.implementation.scaling
-    if (
-        options.scaling == "none"
-        and options.post_shift is None
-        and (asked or ("l1" if options.fixed_point else "none")) != "none"
-    ):
+    if program.unscalable:
         yield Finding(
             "unscaled",
             "warning",
@@ -171,9 +176,15 @@ def _overflow_findings(
             continue
         peak = overflow.peaks[nodes[0]]
         if peak == math.inf:
-            message = f"No bound is proved for {wording.listed(nodes)}, which may {what}. {better_structure(options)}."
+            message = (
+                f"No bound is proved for {wording.listed(nodes)}, which may {what}. "
+                f"{better_structure(options)}."
+            )
         else:
-            headroom = f"--headroom {math.ceil(10 * ((options.headroom or 0) + 20 * math.log10(peak)) + 0.01) / 10:g}"
+            headroom = (
+                "--headroom "
+                f"{math.ceil(10 * ((options.headroom or 0) + 20 * math.log10(peak)) + 0.01) / 10:g}"
+            )
             advice = f"Lower the gain, or state {headroom} if the input allows"
             if code == "overflow-possible":
                 advice = (
@@ -182,7 +193,10 @@ def _overflow_findings(
                     else f"Use --scaling l1, or state {headroom}"
                 )
             shown = f" {evidence}." if code == "overflow-possible" or not overflow.at_risk else ""
-            message = f"{wording.listed(nodes)} may {what}: the bound is {peak:.4g} times full scale.{shown} {advice}."
+            message = (
+                f"{wording.listed(nodes)} may {what}: "
+                f"the bound is {peak:.4g} times full scale.{shown} {advice}."
+            )
         yield Finding(code, severity_if(require.no_overflow), message)
     if program.stability.stable and not proofs.tight:
         why = (
@@ -206,7 +220,9 @@ def _limit_cycle_findings(program: Program, proofs: Proofs, require: Requirement
 
     def size(amplitude: float) -> str:
         return (
-            f"±{amplitude / sample_word(options).step:.5g} LSB" if program.is_fixed else f"±{amplitude:.2g}"
+            f"±{math.ceil(amplitude / sample_word(options).step)} LSB"
+            if program.is_fixed
+            else f"±{wording.upper_bound(amplitude)}"
         )
 
     bound = (
@@ -234,7 +250,8 @@ def _noise_findings(program: Program, bench: Bench, proofs: Proofs) -> Iterator[
     noise = proofs.noise
     if noise.dead_band:
         message = (
-            f"{wording.listed(noise.dead_band)} moves by less than a step a sample, so rounding is no white noise "
+            f"{wording.listed(noise.dead_band)} moves by less than a step a sample, "
+            "so rounding is no white noise "
             f"there and no SNR is predicted. Trust the run. {better_structure(program.options)}."
         )
         yield Finding("dead-band", "warning", message)
@@ -242,5 +259,8 @@ def _noise_findings(program: Program, bench: Bench, proofs: Proofs) -> Iterator[
         yield Finding("no-noise-prediction", "info", f"No SNR is predicted: {noise.withheld}. Trust the run.")
     spans = bench.samples / slowest_time_constant(bench.model)
     if spans < 30:
-        message = f"The run covers only {spans:.2g} time constants of the slowest pole, so it may differ from the prediction. Use `simulate --samples N`."
+        message = (
+            f"The run covers only {spans:.2g} time constants of the slowest pole, "
+            "so it may differ from the prediction. Use `simulate --samples N`."
+        )
         yield Finding("short-run", "info", message)

@@ -33,16 +33,18 @@ def worst_pole(stability: Stability) -> str:
 
 def mask_miss(filter: Filter, check: MaskCheck) -> str:
     band = "passband" if check.band.is_passband else "stopband"
-    return f"misses the {band} by {-check.margin_db:.3g} dB at {frequency(filter, check.frequency)}, where {check.tolerance_db:g} dB is allowed"
+    return (
+        f"misses the {band} by {-check.margin_db:.3g} dB at {frequency(filter, check.frequency)}, "
+        f"where {check.tolerance_db:g} dB is allowed"
+    )
 
 
 def variant(options: Implementation) -> str:
     """The structure, with the flags that make it another one."""
-    return (
-        str(options.structure)
-        + " --delta" * bool(options.delta)
-        + " --error-feedback" * bool(options.error_feedback)
+    feedback = (
+        " --full-feedback" if options.full_feedback else " --error-feedback" * bool(options.error_feedback)
     )
+    return str(options.structure) + " --delta" * bool(options.delta) + feedback
 
 
 def label(options: Implementation) -> str:

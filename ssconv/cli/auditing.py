@@ -74,10 +74,10 @@ def simulate(
     from ssconv.files.reading import read_file
     from ssconv.files.signal_files import read_signal, signal_writer
     from ssconv.files.writing import replacing
-    from ssconv.render import as_json, audit_pages, filter_pages, plots
+    from ssconv.render import as_json, filter_pages, plots, run_pages
     from ssconv.tasks.realising import configured
-    from ssconv.tasks.simulating import is_built_in
     from ssconv.tasks.simulating import simulate as simulated
+    from ssconv.tasks.stimulus import is_built_in
 
     hints = shared.take_hints(options)
     image_format = plots.plot_format(plot) if plot else ""
@@ -111,7 +111,7 @@ def simulate(
     if output_format == "json":
         emit(as_json.simulation_json(result).encode())
     elif not quiet:
-        show([filter_pages.reading_table(reading), *audit_pages.simulation_page(result)])
+        show([filter_pages.reading_table(reading), *run_pages.simulation_page(result)])
     click.get_current_context().exit(0 if result.passed else 1)
 
 
@@ -192,7 +192,7 @@ def export(file: Path | None, output: Path, force: bool, quiet: bool, **options:
       ssconv export filter.yaml --precision f32 --target c --name lowpass -o build
       ssconv export filter.yaml --precision q31 --target cmsis -o build
     """
-    from ssconv.render.audit_pages import audit_table
+    from ssconv.render.audit_cells import audit_table
     from ssconv.render.filter_pages import reading_table
     from ssconv.render.page import Paragraph, findings_page
     from ssconv.tasks.exporting import export as exported

@@ -79,7 +79,7 @@ def main() -> None:
     atexit.register(gc.freeze)
     # Overflow in a filter that blows up is a result, and is reported as one.
     warnings.filterwarnings("ignore", category=RuntimeWarning)
-    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"  # type: ignore[assignment]
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

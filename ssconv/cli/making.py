@@ -204,7 +204,7 @@ def search(file: Path | None, **options: Any) -> None:
     Example:
       ssconv search filter.yaml --precision q15 --min-snr 60 | ssconv export --target c -o build
     """
-    from ssconv.render.audit_pages import search_page
+    from ssconv.render.run_pages import search_page
     from ssconv.tasks.searching import search as searched
 
     destination = _Destination.take(options)

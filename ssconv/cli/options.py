@@ -103,6 +103,7 @@ implementation = together(
     ),
     _switch("--delta/--no-delta", "Store A - I, so that poles near 1 keep their digits."),
     _switch("--error-feedback/--no-error-feedback", "Carry what rounding drops into the next sum."),
+    _switch("--full-feedback/--no-full-feedback", "Error feedback through every coefficient of a loop."),
     _choice("--scaling", help="Default: l1 in fixed point, none in floats."),
     _choice("--rounding", help="Default: nearest."),
     _choice("--overflow", help="Default: saturate."),
@@ -150,5 +151,6 @@ def read_filter(file: Path | None, hints: "Hints") -> "Reading":
         return reading
     command = click.get_current_context().info_name
     raise InputError(
-        f"no filter was given; name a file, `ssconv {command} FILE`, or pipe one in, `ssconv design FILE | ssconv {command}`"
+        f"no filter was given; name a file, `ssconv {command} FILE`, or pipe one in, "
+        f"`ssconv design FILE | ssconv {command}`"
     )

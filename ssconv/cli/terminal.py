@@ -86,7 +86,7 @@ def emit(content: bytes) -> None:
 
 @contextmanager
 def progress(description: str, enabled: bool = True) -> Iterator[Callable[..., None]]:
-    """Gives `update(description=…, completed=…, total=…)`. The bar appears on a terminal, once work drags on."""
+    """Gives `update(description=…, completed=…, total=…)`. A terminal shows it once work drags on."""
     if not (enabled and sys.stderr.isatty()):
         yield lambda **_: None
         return

@@ -27,7 +27,7 @@ def gramian_factor(A: Array, B: Array) -> Array:
     factor, power = B, A
     with np.errstate(all="ignore"):
         for _ in range(64):
-            factor = np.linalg.qr(np.hstack([factor, power @ factor]).conj().T, mode="r").conj().T
+            factor = np.asarray(np.linalg.qr(np.hstack([factor, power @ factor]).conj().T, mode="r")).conj().T
             power = power @ power
             if not 1e-30 < np.abs(power).max(initial=0) < math.inf:
                 break
@@ -63,7 +63,7 @@ def balanced_form(form: Form) -> Balanced:
 
 
 def minimum_noise_form(balanced: Balanced) -> StateSpace:
-    """Mullis and Roberts: rotate the balanced form until all states are equally strong, then scale them to 1."""
+    """Mullis and Roberts: rotate the balanced form until its states are equally strong, and scale to 1."""
     order = balanced.system.order
     if not order:
         return balanced.system

@@ -41,7 +41,8 @@ class Section:
             )
         last = self.poles[-1]
         at_last = gain * math.prod((last - zero for zero in self.zeros), start=1 + 0j)
-        # The numerator's divided difference over the two poles. It is 2 Re r, and holds however close they are.
+        # The numerator's divided difference over the two poles. It is 2 Re r, and holds however close
+        # they are.
         gaps = [(pole - zero).real for pole, zero in zip(self.poles, self.zeros)]
         slope = gain * (sum(gaps) if len(gaps) == 2 else len(gaps))
         if order == 1:

@@ -23,7 +23,8 @@ def chained(forms: Sequence[Form]) -> Form:
     for number, (first, second) in enumerate(itertools.pairwise(models), 1):
         if first.outputs != second.inputs:
             raise InputError(
-                f"filter {number} has {first.outputs} outputs, but filter {number + 1} has {second.inputs} inputs"
+                f"filter {number} has {first.outputs} outputs, "
+                f"but filter {number + 1} has {second.inputs} inputs"
             )
     if len(forms) == 1:
         return forms[0]

@@ -25,7 +25,10 @@ def explained(error: Exception) -> str:
         return str(error)
     if os.environ.get("SSCONV_DEBUG"):
         raise error
-    return f"ssconv could not compute this ({type(error).__name__}: {error}); check for numbers of extreme size, or report it as a bug"
+    return (
+        f"ssconv could not compute this ({type(error).__name__}: {error}); "
+        "check for numbers of extreme size, or report it as a bug"
+    )
 
 
 def printable(text: str) -> str:

@@ -241,7 +241,8 @@ def _partners(key: str, roots: Array, kinds: Array | None = None) -> Array:
         partner = distances.argmin()
         if distances[partner] > CONJUGATE_TOLERANCE * abs(roots[index]):
             raise InputError(
-                f"{key}: {roots[index]:.10g} has no conjugate; a real filter also has {roots[index].conjugate():.10g}"
+                f"{key}: {roots[index]:.10g} has no conjugate; "
+                f"a real filter also has {roots[index].conjugate():.10g}"
             )
         partners[index], partners[partner] = partner, index
         free[[index, partner]] = False

@@ -7,6 +7,7 @@ MAX_CHANNELS = 256
 MAX_FILE_BYTES = 16 * 2**20
 MAX_UNPACKED_BYTES = 64 * 2**20
 MAX_VALUES = 1_700_000  # the four matrices at the largest numbers of states and channels
+MAX_TYPED_VALUES = 300_000  # in the text formats other than YAML and JSON, whose parsers are slower
 MAX_NESTING = 32
 MAX_PARTS = 1024
 MAX_EQUATIONS = 8192

@@ -132,7 +132,7 @@ class GraphModel(Model):
         return self.estimated_at(points, np.hstack([self.system.C, self.system.D]))
 
     def estimated_at(self, points: Array, rows: Array) -> Array:
-        """The responses of these combinations of states and inputs, by back substitution in the Schur form."""
+        """The responses of these combinations of states and inputs, by way of the Schur form."""
         (T, Q), order = self._schur, len(self.graph.delays)
         result = np.empty((len(points), len(rows), self.inputs), complex)
         with np.errstate(all="ignore"):
@@ -161,7 +161,7 @@ class GraphModel(Model):
 
 
 class ComplexModel(Model):
-    """A complex state space. Its polynomials are those of its real and imaginary parts, as separate outputs."""
+    """A complex state space. Its real and imaginary parts are separate outputs of `parts`."""
 
     is_complex = True
 

@@ -49,6 +49,7 @@ class Implementation:
     structure: str | None = None
     delta: bool | None = None
     error_feedback: bool | None = None
+    full_feedback: bool | None = None
     scaling: str | None = None
     rounding: str | None = None
     overflow: str | None = None

@@ -17,7 +17,8 @@ def single_path(form: Form, purpose: str) -> Model:
     model = model_of(form)
     if (model.outputs, model.inputs) != (1, 1):
         raise InputError(
-            f"{purpose} holds one path, and this filter has {model.inputs} inputs and {model.outputs} outputs; "
+            f"{purpose} holds one path, and this filter has {model.inputs} inputs and {model.outputs} "
+            "outputs; "
             "pick one with `ssconv convert --path OUT,IN`, counting from 1"
         )
     return model
@@ -46,7 +47,8 @@ def zeros_poles_gain(form: Form, row: int = 0, column: int = 0) -> ZerosPolesGai
 def checked_gain(gain: exact.Rational) -> float:
     if gain != 0 and abs(exact.binary_exponent(gain)) > 1020:
         raise InputError(
-            f"the overall gain, about 1e{round(exact.binary_exponent(gain) * math.log10(2))}, is beyond float64; "
+            f"the overall gain, about 1e{round(exact.binary_exponent(gain) * math.log10(2))}, "
+            "is beyond float64; "
             "keep the filter in sections, or split it into two filters"
         )
     return exact.nearest_float(gain)

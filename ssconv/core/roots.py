@@ -42,7 +42,7 @@ class Roots:
 def roots_of(polynomial: exact.ExactPolynomial) -> Roots:
     at_origin = exact.origin_multiplicity(polynomial)
     rest = flint.fmpq_poly(polynomial.coeffs()[at_origin:])
-    others = _certified(rest) if rest.degree() <= MAX_CERTIFIED_DEGREE else _estimated(rest)
+    others = _certified(rest) if _can_be_certified(rest) else _estimated(rest)
     if not np.isfinite(others.values).all():
         raise InputError("a pole or zero lies beyond the range of float64; check the first coefficient")
     return Roots.joined([others, Roots.known(np.zeros(at_origin))])
@@ -56,6 +56,22 @@ def estimated_eigenvalues(matrix: Array) -> Roots:
     alignment = np.maximum(np.abs(np.sum(left.conj() * right, axis=0)), 1e-100)
     errors = len(matrix) * _EPSILON * np.linalg.norm(matrix) / alignment
     return Roots(values.astype(complex), np.zeros(len(values), complex), errors)
+
+
+def _can_be_certified(polynomial: exact.ExactPolynomial) -> bool:
+    """Numbers of extreme size can put roots 1e-200 apart, and FLINT would take minutes to part them."""
+    degree = polynomial.degree()
+    if degree > MAX_CERTIFIED_DEGREE:
+        return False
+    if polynomial.numer().height_bits() <= 300 + 120 * degree:
+        return True
+    bits = 256 + 32 * degree
+    with flint.ctx.workprec(bits):
+        try:
+            flint.acb_poly(polynomial // polynomial.gcd(polynomial.derivative())).roots(maxprec=bits)
+        except ValueError:
+            return False
+    return True
 
 
 def _certified(polynomial: exact.ExactPolynomial) -> Roots:

@@ -37,7 +37,7 @@ def given_system(form: Form) -> StateSpace | None:
 
 
 def coupled_form(form: Form) -> StateSpace:
-    """One path becomes a cascade of coupled sections. Several become the Schur form, with rotations for its pairs."""
+    """One path becomes a cascade of coupled sections. Several become a Schur form with rotations."""
     model, system = model_of(form), given_system(form)
     if system is not None and (model.inputs * model.outputs > 1 or model.is_complex or not model.is_exact):
         return with_rotations(schur_form(system))

@@ -147,7 +147,8 @@ def _roots(spec: Spec) -> ZerosPolesGain:
         gain = math.nan
     if not 1e-300 < abs(gain) < math.inf or not np.isfinite([*zeros, *poles]).all():
         raise InputError(
-            f"order: {spec.order} is beyond float64 for this {spec.family} design; lower the order, or widen the band"
+            f"order: {spec.order} is beyond float64 for this {spec.family} design; lower the order, "
+            "or widen the band"
         )
     return ZerosPolesGain(zeros, poles, float(np.real(gain)), spec.analog)
 

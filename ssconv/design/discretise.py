@@ -1,4 +1,4 @@
-"""From analog to digital. Each method works in 512 bits and also gives its result unrounded, to be measured against."""
+"""From analog to digital. Each method also gives its result unrounded, to be measured against."""
 
 import math
 from dataclasses import dataclass, replace

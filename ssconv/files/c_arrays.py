@@ -10,7 +10,7 @@ from ssconv.core.forms import Array
 from ssconv.files.numbers import UNSIGNED, parse_real, with_plain_minus
 from ssconv.files.source import unique
 
-_COMMENT = re.compile(r'"(?:\\.|[^"\\\n])*"|//[^\n]*|/\*.*?(?:\*/|\Z)', re.DOTALL)
+_COMMENT = re.compile(r'"(?:\\.|[^"\\\n]){0,200}"|//[^\n]*|/\*.*?(?:\*/|\Z)', re.DOTALL)
 _INITIALISER = re.compile(r"\](?:[ \t]*\w{1,40}(?: ?\(\([^;{}=]{0,80}\)\))?)?\s*=\s*\{")
 _DECLARATION = re.compile(r"([\w \t]*)\b([A-Za-z_]\w*)\s*((?:\[[^\]\[]*\]\s*)+)$")
 _CAST = re.compile(r"\(\s*(?:const\s+)?(?:q\d+_t|u?int\d*(?:_t)?|float\w*|double|short|long|real\w+)\s*\)")

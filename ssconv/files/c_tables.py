@@ -8,15 +8,17 @@ import numpy as np
 
 from ssconv.core.errors import InputError
 from ssconv.core.forms import Array
+from ssconv.core.limits import MAX_TYPED_VALUES
 from ssconv.files.c_arrays import CArray, arrays_of, code_of
 from ssconv.files.layouts import from_sections, from_stages, from_words, with_gains
-from ssconv.files.source import Document, Hints, selected
+from ssconv.files.source import Document, Hints, check_count, selected
 
 _CMSIS_WORDS = re.compile(r"arm_biquad|float32_t|q15_t|q31_t")
 _NUMERATOR_TO_DENOMINATOR = (("numerator", "denominator"), ("num", "den"), ("num", "denom"), ("b", "a"))
 
 
 def table_format(text: str) -> str:
+    check_count(text, MAX_TYPED_VALUES)
     return "header" if _pairs(_coefficient_arrays(code_of(text))) else "cmsis"
 
 
@@ -100,7 +102,8 @@ def _from_pair(above: CArray, below: CArray) -> Document:
         return Document({"b": b, "a": a})
     if b.shape != a.shape or not a[:, 0].all():
         raise InputError(
-            f"line {below.line}: the two arrays must have the same shape, and no row of the second may start with 0"
+            f"line {below.line}: the two arrays must have the same shape, "
+            "and no row of the second may start with 0"
         )
     with np.errstate(all="ignore"):
         b, a = b / a[:, :1], a / a[:, :1]
@@ -129,7 +132,8 @@ def _from_single(name: str, array: CArray, code: str, is_cmsis: bool, hints: Hin
     padded = sixes is not None and array.word_bits == 16 and not sixes[:, 1].any()
     if (for_fir and not hints.layout) or not (has_a0 or padded or len(flat) % 5 == 0):
         raise InputError(
-            f"line {array.line}: the {len(flat)} numbers of {name} are no biquads of 5 (6 in Q15); for FIR taps pass --layout tf"
+            f"line {array.line}: the {len(flat)} numbers of {name} are no biquads of 5 (6 in Q15); "
+            "for FIR taps pass --layout tf"
         )
     if sixes is not None and has_a0:
         return from_sections(sixes, hints)

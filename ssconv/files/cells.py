@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ssconv.core.errors import InputError, shown
+from ssconv.core.limits import check_order
 from ssconv.files.numbers import UNSIGNED, is_thousands, parse_number, try_number, with_plain_minus
 
 Cell = float | complex | None  # None where a cell is empty
@@ -44,7 +45,8 @@ def uses_decimal_comma(lines: Iterable[str], decimal: str | None) -> bool:
         not has_points and (cell_like or mixed or any(map(_SPLIT_DECIMAL.search, suspects)))
     ):
         raise InputError(
-            f"a comma in {shown(suspects[0])} may be a decimal point; say which with --decimal comma or --decimal point"
+            f"a comma in {shown(suspects[0])} may be a decimal point; "
+            "say which with --decimal comma or --decimal point"
         )
     return False
 
@@ -60,7 +62,7 @@ def split_cells(line: str, decimal_comma: bool) -> list[str]:
             )
     else:
         separator = r"[,;]\t*|\t|\|"
-    cells = []
+    cells: list[str] = []
     for piece in re.split(separator, line.replace('"', "").replace("'", "")):
         cells += piece.replace(" / ", "/").split() or [""]
     while cells and not cells[-1]:
@@ -83,7 +85,8 @@ def without_wrappers(text: str) -> str:
     bracketed = re.search(rf"(?<![\w)])\({UNSIGNED}\)", text)
     if bracketed and not re.search(r"[^\W\deE]", text):
         raise InputError(
-            f"a spreadsheet writes a negative number as {bracketed[0]}; write it with a minus, or drop the brackets"
+            f"a spreadsheet writes a negative number as {bracketed[0]}; write it with a minus, "
+            "or drop the brackets"
         )
     return _WRAPPERS.sub(" ", with_plain_minus(text)).replace("{", "[").replace("}", "]")
 
@@ -114,6 +117,7 @@ def numeric_array(value: Any, decimal: str | None, depth: int = 0) -> Any:
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, list | tuple):
+        check_order(len(value) - 1)
         if depth > 2:
             raise InputError("the lists are nested too deeply; allowed: a list of rows")
         if not any(isinstance(item, str) and _holds_several(item) for item in value):

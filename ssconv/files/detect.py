@@ -25,7 +25,7 @@ _ONLY_IN_YAML = {
     "require",
     "analog",
 }
-_SAMPLE = 1 << 16
+_SAMPLE = 1 << 19  # characters, which is enough to tell
 
 
 def detect_format(data: bytes, suffix: str) -> str:
@@ -37,7 +37,7 @@ def detect_format(data: bytes, suffix: str) -> str:
         return "mat"
     if data.startswith((b"RIFF", b"fLaC")):
         raise InputError("it is a sound, not a filter; pass it to `simulate` as --input")
-    text = decoded(data)
+    text = decoded(data)[:_SAMPLE]
     if text.startswith("# ssconv: ") and not re.search(r"^\w+:", text, re.MULTILINE):
         return "text"  # as ssconv writes CSV, with a name in it that could look like any format
     if re.match(r'\s*\{\s*["}]', text):
@@ -52,11 +52,11 @@ def detect_format(data: bytes, suffix: str) -> str:
     if looks_like_octave_text(text):
         return "mat"
     if has_arrays(text):
-        return table_format(text)
+        return table_format(decoded(data))
     for name, looks_like in (("eq", looks_like_eq), ("fcf", looks_like_fcf), ("minidsp", looks_like_minidsp)):
         if looks_like(text):
             return name
-    return "yaml" if _is_yaml(text[:_SAMPLE], keys, suffix) else "text"
+    return "yaml" if _is_yaml(text, keys, suffix) else "text"
 
 
 def _is_yaml(text: str, keys: list[str], suffix: str) -> bool:

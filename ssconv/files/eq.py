@@ -16,8 +16,9 @@ _COMMAND = re.compile(
     r"\s*(preamp|channel|include|convolution|graphiceq|delay|copy|eval|if|stage)\s*:(.*)", re.IGNORECASE
 )
 _BANDS = {
-    "PK": "peak", "PEQ": "peak", "LSC": "lowshelf", "HSC": "highshelf", "LS": "lowshelf", "HS": "highshelf",
-    "LP": "lowpass", "LPQ": "lowpass", "HP": "highpass", "HPQ": "highpass", "BP": "bandpass", "NO": "notch", "AP": "allpass",
+    "PK": "peak", "PEQ": "peak", "LSC": "lowshelf", "HSC": "highshelf", "LS": "lowshelf",
+    "HS": "highshelf", "LP": "lowpass", "LPQ": "lowpass", "HP": "highpass", "HPQ": "highpass",
+    "BP": "bandpass", "NO": "notch", "AP": "allpass",
 }  # fmt: skip
 _DEFAULT_Q = {"lowpass": BUTTERWORTH_Q, "highpass": BUTTERWORTH_Q, "bandpass": BUTTERWORTH_Q, "notch": 30.0}
 _DEFAULT_SLOPE = 0.9
@@ -75,7 +76,8 @@ def _section(setting: str, hints: Hints) -> Array | None:
         return None
     if state.upper() != "ON" or kind.upper() not in _BANDS:
         raise InputError(
-            f"the filter {shown(f'{state} {kind}')} is not understood; allowed: ON with {', '.join(_BANDS)} or None, and OFF"
+            f"the filter {shown(f'{state} {kind}')} is not understood; allowed: "
+            f"ON with {', '.join(_BANDS)} or None, and OFF"
         )
     band, (slope_text, *pieces) = (
         _BANDS[kind.upper()],
@@ -89,7 +91,8 @@ def _section(setting: str, hints: Hints) -> Array | None:
     cutoff = parse_frequency(given["fc"], hints.decimal)
     if re.fullmatch(r"[1-9]\d?\.\d{3} ?hz", given["fc"].lower()) and cutoff < 20 and hints.decimal is None:
         raise InputError(
-            f"the point in {shown(given['fc'])} may group thousands, as REW writes them; drop it, or pass --decimal point"
+            f"the point in {shown(given['fc'])} may group thousands, as REW writes them; drop it, "
+            "or pass --decimal point"
         )
     gain_db = (
         parse_decibels(given["gain"], hints.decimal or "comma")

@@ -63,7 +63,8 @@ def _graph(sums: dict[str, _Sum], constants: dict[str, float]) -> GraphBuilder:
             raise InputError(f"{name} is a constant, but is used as a signal or before its own line")
         if name not in sums and (name not in inputs or name[0] == "y"):
             raise InputError(
-                f"{name} is not defined; u is the input and y the output; {suggestion(name, [*inputs, *sums][:50])}"
+                f"{name} is not defined; u is the input and y the output; "
+                f"{suggestion(name, [*inputs, *sums][:50])}"
             )
     reads = {
         name: [source for _, source, age in terms if age == 0 and source in sums]
@@ -73,7 +74,8 @@ def _graph(sums: dict[str, _Sum], constants: dict[str, float]) -> GraphBuilder:
     for part in order:
         if len(part) > 1 or part[0] in reads[part[0]]:
             raise InputError(
-                f"there is a delay-free loop through {', '.join(part[:8])}; every loop needs a delay, such as {part[0]}[-1]"
+                f"there is a delay-free loop through {', '.join(part[:8])}; every loop needs a delay, "
+                f"such as {part[0]}[-1]"
             )
     builder = GraphBuilder(tuple(inputs))
     for name, age in ages.items():
@@ -91,7 +93,8 @@ class _Parser:
             token = _TOKEN.match(text, position)
             if not token:
                 raise InputError(
-                    f"{shown(text[position:].strip())} is not understood; allowed: numbers, names, delays such as w[-1], + - * / and brackets"
+                    f"{shown(text[position:].strip())} is not understood; allowed: numbers, names, "
+                    "delays such as w[-1], + - * / and brackets"
                 )
             self.tokens.append(token)
             position = token.end()
@@ -131,7 +134,8 @@ class _Parser:
             if isinstance(other, list):
                 if isinstance(value, list) or operator == "/":
                     raise InputError(
-                        "a signal multiplies or divides another, which no linear filter does; define a constant before it is used"
+                        "a signal multiplies or divides another, which no linear filter does; "
+                        "define a constant before it is used"
                     )
                 value, other = other, value
             if operator == "/" and not other:

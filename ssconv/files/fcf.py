@@ -37,7 +37,8 @@ def read_fcf(text: str, hints: Hints) -> Document:
     if headings and headings == ["numerator", "denominator"] * (len(headings) // 2):
         return from_stages(list(zip(lists[::2], lists[1::2])))
     raise InputError(
-        f"it has the headings {shown(headings)}; allowed: one 'SOS Matrix:' with its 'Scale Values:', or 'Numerator:' and 'Denominator:'"
+        f"it has the headings {shown(headings)}; allowed: one 'SOS Matrix:' with its 'Scale Values:', "
+        "or 'Numerator:' and 'Denominator:'"
     )
 
 
@@ -55,7 +56,8 @@ def _blocks(text: str, number_format: str) -> list[tuple[str, list[str]]]:
             elif is_numeric(line):
                 if not is_open:
                     raise InputError(
-                        "this row of numbers stands under no known heading, and would be skipped; make it a % comment"
+                        "this row of numbers stands under no known heading, and would be skipped; "
+                        "make it a % comment"
                     )
                 blocks[-1][1].append(line)
             elif line:
@@ -65,7 +67,7 @@ def _blocks(text: str, number_format: str) -> list[tuple[str, list[str]]]:
 
 
 def _ieee(word: str, number_format: str) -> str:
-    """A float64 written as its bits. Shorter words may be fixed point, whose scaling the file does not settle."""
+    """A float64 written as its bits. Shorter words may be fixed point, of unknown scaling."""
     base, digits = (16, 16) if number_format.startswith("hex") else (2, 64)
     if len(word) != digits or (base == 2 and set(word) - {"0", "1"}):
         raise InputError(

@@ -32,7 +32,9 @@ class Fields:
             raise InputError(
                 f"it must hold keys such as {', '.join(list(allowed)[:3])}; found {shown(mapping)}"
             )
-        self.decimal, self._values, self._places = decimal, {}, {}
+        self.decimal = decimal
+        self._values: dict[str, Any] = {}
+        self._places: dict[str, str] = {}
         lines = getattr(mapping, "lines", {})
         for written, value in mapping.items():
             line = f"line {lines[written]}: " if written in lines else ""
@@ -41,7 +43,8 @@ class Fields:
                 raise InputError(f"{line}unknown key {shown(written)}; {suggestion(key, allowed)}")
             if key in self._places:
                 raise InputError(
-                    f"{line}the key {shown(written)} is given twice, also as {shown(self._places[key].rpartition(': ')[2])}"
+                    f"{line}the key {shown(written)} is given twice, "
+                    f"also as {shown(self._places[key].rpartition(': ')[2])}"
                 )
             self._places[key] = f"{line}{written}"
             if value is not None:

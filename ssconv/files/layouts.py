@@ -55,10 +55,12 @@ def from_table(rows: list[Row], hints: Hints, header: Sequence[str] | None = Non
     if layout is None:
         if len(rows) > 2 and len(widths) > 1:
             raise InputError(
-                f"its rows hold {' or '.join(map(str, sorted(widths)))} numbers; sections need 5 or 6 in every row"
+                f"its rows hold {' or '.join(map(str, sorted(widths)))} numbers; "
+                "sections need 5 or 6 in every row"
             )
         raise InputError(
-            f"{len(rows)} rows of {width} numbers do not show what they are; pass --layout sos for a section in each row, "
+            f"{len(rows)} rows of {width} numbers do not show what they are; "
+            "pass --layout sos for a section in each row, "
             "or --layout tf for b and a (or b alone)"
         )
     if layout == "tf":
@@ -93,7 +95,8 @@ def from_words(rows: Array, bits: int, post_shift: int | None, sign: str | None)
     """Five integers a stage, as a CMSIS-DSP kernel reads them. They are audited as they stand."""
     if post_shift is None:
         raise InputError(
-            f"the coefficients are integers with no stated format; pass --post-shift N, where 1.0 is stored as 2^({bits - 1} − N)"
+            "the coefficients are integers with no stated format; pass --post-shift N, "
+            f"where 1.0 is stored as 2^({bits - 1} − N)"
         )
     if not 0 <= post_shift <= min(MAX_POST_SHIFT, bits - 3):
         raise InputError(f"the post-shift {post_shift} must lie between 0 and {bits - 3}")
@@ -161,7 +164,8 @@ def _from_named_columns(rows: list[Row], names: list[str], hints: Hints) -> Docu
     columns = {name.lstrip("-") if negated else name: column for name, column in columns.items()}
     if not set(SECTION_COLUMNS) - {"a0"} <= set(columns) <= set(SECTION_COLUMNS):
         raise InputError(
-            f"the columns {', '.join(names)} are not known; allowed: b0 b1 b2 a0 a1 a2 in any order, or b and a"
+            f"the columns {', '.join(names)} are not known; allowed: b0 b1 b2 a0 a1 a2 in any order, "
+            "or b and a"
         )
     document = from_sections(
         _matrix([columns[name] for name in SECTION_COLUMNS if name in columns]).T, hints, gains

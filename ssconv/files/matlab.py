@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from ssconv.core.errors import InputError, within
-from ssconv.core.limits import MAX_NESTING, MAX_UNPACKED_BYTES, MAX_VALUES
+from ssconv.core.limits import MAX_NESTING, MAX_TYPED_VALUES, MAX_UNPACKED_BYTES, MAX_VALUES
 from ssconv.files.numbers import parse_real, parse_whole
 from ssconv.files.numpy_files import as_variables
-from ssconv.files.source import Document, Hints, decoded
+from ssconv.files.source import Document, Hints, check_count, decoded
 from ssconv.files.variables import from_variables
 
 _HOW_TO_EXPORT = (
@@ -104,7 +104,8 @@ def _without_objects(data: bytes) -> bytes:
         room -= max(len(element), 1 << 16)
         if room < 0:
             raise InputError(
-                f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MB or 1000 variables; save the filter alone"
+                f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MB or 1000 variables; "
+                "save the filter alone"
             )
         ((kind, content),) = _elements(memoryview(element), order)
         if kind == _MATRIX and _is_plain(content, order, 0):
@@ -113,7 +114,8 @@ def _without_objects(data: bytes) -> bytes:
 
 
 def _elements(data: memoryview, order: str) -> list[tuple[int, memoryview]]:
-    elements, position = [], 0
+    elements: list[tuple[int, memoryview]] = []
+    position = 0
     while position < len(data):
         kind, size = struct.unpack_from(order + "II", data, position)
         start, length = position + 8, -(-size // 8) * 8
@@ -143,7 +145,8 @@ def _is_plain(matrix: memoryview, order: str, depth: int) -> bool:
     shape = struct.unpack(f"{order}{len(dimensions) // 4}i", dimensions)
     if depth > MAX_NESTING or len(shape) < 2 or min(shape) < 0 or max(math.prod(shape), *shape) > MAX_VALUES:
         raise InputError(
-            f"a variable is nested too deeply or has more than the limit of {MAX_VALUES} values; save the filter alone"
+            f"a variable is nested too deeply or has more than the limit of {MAX_VALUES} values; "
+            "save the filter alone"
         )
     inner = [content for part_kind, content in parts if part_kind == _MATRIX]
     if kind in (_CELL, _STRUCT):
@@ -170,6 +173,7 @@ def _plain(value: Any) -> Any:
 
 
 def _octave_variables(text: str) -> dict[str, Any]:
+    check_count(text, MAX_TYPED_VALUES)
     variables: dict[str, Any] = {}
     pieces = re.split(r"^# name: (\S+)[ \t]*\n", text, flags=re.MULTILINE)
     for name, block in zip(pieces[1::2], pieces[2::2]):

@@ -12,7 +12,7 @@ from ssconv.files.numbers import format_number, parse_real
 from ssconv.files.source import Document, Hints
 
 _ITEM = re.compile(r"\b(?:(biquad) ?\d+|([ab]\d) *[=:])", re.IGNORECASE)
-_IDENTITY = [1, 0, 0, 1, 0, 0]
+_IDENTITY = [1.0, 0.0, 0.0, 1.0, 0.0, 0.0]
 
 
 def looks_like_minidsp(text: str) -> bool:
@@ -57,7 +57,8 @@ def write_minidsp(keys: dict[str, Any]) -> str:
         )
     if "gain" in keys or np.any(np.array(keys["sos"])[:, 3] != 1):
         raise InputError(
-            "miniDSP has no gain and no a0; spread them with `convert --to zpk | convert --to sos`, or write .yaml"
+            "miniDSP has no gain and no a0; spread them with `convert --to zpk | convert --to sos`, "
+            "or write .yaml"
         )
     lines = []
     for number, (b0, b1, b2, _, a1, a2) in enumerate(keys["sos"], 1):

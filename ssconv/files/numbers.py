@@ -57,7 +57,8 @@ def parse_number(value: Any, decimal: str | None = None) -> float | complex:
         text = with_plain_minus(value.strip())
         if is_thousands(text) and decimal is None:
             raise InputError(
-                f"the comma in {shown(value)} may be a decimal point or group thousands; drop it, or pass --decimal comma or --decimal point"
+                f"the comma in {shown(value)} may be a decimal point or group thousands; drop it, "
+                "or pass --decimal comma or --decimal point"
             )
         grouped = decimal == "point" and is_thousands(text)
         number = try_number(

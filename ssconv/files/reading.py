@@ -12,7 +12,7 @@ import numpy as np
 from ssconv.core.errors import InputError, shown, within
 from ssconv.core.filter import Filter
 from ssconv.core.forms import FORM_NAMES, Sections, TransferFunction
-from ssconv.core.limits import MAX_FILE_BYTES, MAX_NESTING, MAX_PARTS
+from ssconv.core.limits import MAX_FILE_BYTES, MAX_NESTING, MAX_PARTS, MAX_TYPED_VALUES, MAX_VALUES
 from ssconv.core.model import model_of
 from ssconv.core.stability import stability_of
 from ssconv.files.c_tables import read_c_table
@@ -24,7 +24,7 @@ from ssconv.files.matlab import read_mat
 from ssconv.files.minidsp import read_minidsp
 from ssconv.files.numpy_files import read_npy, read_npz
 from ssconv.files.schema import filter_from
-from ssconv.files.source import Document, Hints, decoded
+from ssconv.files.source import Document, Hints, check_count, decoded
 from ssconv.files.text import read_text
 from ssconv.files.yaml_json import read_json, read_yaml
 
@@ -63,7 +63,7 @@ def load(
     select: str | None = None,
     decimal: str | None = None,
 ) -> Filter:
-    """A filter from a file of any known format, or from a dict with a file's keys. The keywords are the reading flags."""
+    """A filter from a file, or from a dict with a file's keys. The keywords are the reading flags."""
     hints = Hints(format, fs, analog, feedback_sign, post_shift, layout, select, decimal)
     if isinstance(source, Mapping):
         return _Reader().from_document(Document(source), hints, Path())
@@ -150,11 +150,7 @@ class _Reader:
         kind = hints.format or detect_format(data, path.suffix.lower())
         if kind == "eq" and hints.fs is None:
             hints = replace(hints, fs=inherited_fs)
-        document = (
-            _BINARY_READERS[kind](data, hints)
-            if kind in _BINARY_READERS
-            else _TEXT_READERS[kind](decoded(data), hints)
-        )
+        document = _parsed(data, kind, hints)
         filter = self.from_document(document, hints, path.parent)
         keys = {plain_key(key) for key in document.keys}
         form = next(
@@ -203,6 +199,14 @@ class _Reader:
                 f"(1 + a1/z + a2/z²) or --feedback-sign negated (it holds −a1, −a2); {verdict}"
             )
         return _negated(filter) if sign == "negated" else filter
+
+
+def _parsed(data: bytes, kind: str, hints: Hints) -> Document:
+    if kind in _BINARY_READERS:
+        return _BINARY_READERS[kind](data, hints)
+    text = decoded(data)
+    check_count(text, MAX_VALUES if kind in ("yaml", "json") else MAX_TYPED_VALUES)
+    return _TEXT_READERS[kind](text, hints)
 
 
 def _negated(filter: Filter) -> Filter:

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import fields, replace
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
 from ssconv.core.combine import chained, summed
 from ssconv.core.errors import InputError, shown, within
-from ssconv.core.filter import Band, Filter, check_rate, nyquist
+from ssconv.core.filter import Filter, check_rate, nyquist
 from ssconv.core.forms import (
     Equations,
     Form,
@@ -21,16 +21,20 @@ from ssconv.core.forms import (
 )
 from ssconv.core.limits import check_order
 from ssconv.core.model import model_of
-from ssconv.core.options import CHOICES, Implementation, Requirements, stated
+from ssconv.core.options import Implementation, Requirements, stated
 from ssconv.files.equations import parse_equations
 from ssconv.files.fields import Fields, plain_key
-from ssconv.files.numbers import parse_decibels, parse_frequency, parse_whole
+from ssconv.files.numbers import parse_frequency, parse_whole
+from ssconv.files.settings import (
+    read_implementation,
+    read_mask,
+    read_requirements,
+)
 from ssconv.files.source import Hints
 from ssconv.files.specs import SPEC_KEYS, designed
 from ssconv.files.variables import RATE_NAMES, scalar
 
 FORMAT_VERSION = 1
-MAX_BANDS = 1000
 MAX_NAME_LENGTH = 1000
 
 _COMMON_KEYS = ("ssconv", "name", "fs", "analog", "mask", "implementation", "require")
@@ -53,7 +57,6 @@ _ALIASES = dict.fromkeys(RATE_NAMES, "fs") | {
     "wp": "passband", "ws": "stopband", "rp": "ripple_db", "ripple": "ripple_db", "gpass": "ripple_db",
     "rs": "attenuation_db", "attenuation": "attenuation_db", "gstop": "attenuation_db",
 }  # fmt: skip
-_PRECISION_ALIASES = {"float32": "f32", "float": "f32", "single": "f32", "float64": "f64", "double": "f64"}
 
 # Reads one entry of a chain or a sum, which inherits a sample rate and whether it is analog.
 PartReader = Callable[[Any, float | None, bool], Filter]
@@ -84,10 +87,11 @@ def filter_from(keys: Mapping[str, Any], hints: Hints, read_part: PartReader) ->
             else 1.0
         )
         mask = given.read(
-            "mask", lambda bands: _mask(bands, unit, nyquist(fs, form.analog), own_rate != fs, hints.decimal)
+            "mask",
+            lambda bands: read_mask(bands, unit, nyquist(fs, form.analog), own_rate != fs, hints.decimal),
         )
-    implementation = given.read("implementation", lambda value: _implementation(value, hints.decimal))
-    require = given.read("require", lambda value: _requirements(value, hints.decimal))
+    implementation = given.read("implementation", lambda value: read_implementation(value, hints.decimal))
+    require = given.read("require", lambda value: read_requirements(value, hints.decimal))
     return Filter(
         form,
         given.read("name", _name),
@@ -144,7 +148,8 @@ def _check_version(keys: Mapping[str, Any]) -> None:
                 version = parse_whole(scalar(value))
             if not 1 <= version <= FORMAT_VERSION:
                 raise InputError(
-                    f"it has format version {version}, and this ssconv reads version {FORMAT_VERSION}; upgrade ssconv"
+                    f"it has format version {version}, and this ssconv reads version {FORMAT_VERSION}; "
+                    "upgrade ssconv"
                 )
 
 
@@ -163,12 +168,15 @@ def _form_kind(given: Fields) -> str:
     ]
     if not kinds:
         raise InputError(
-            "it holds no filter; allowed: family; b and a; zeros, poles and gain; sos; A, B, C and D; residues; equations; chain; sum"
+            "it holds no filter; allowed: family; b and a; zeros, poles and gain; sos; A, B, C and D; "
+            "residues; equations; chain; sum"
         )
     for key in present:
         if key not in _FORM_KEYS[kinds[0]]:
             raise InputError(
-                f"{given.place(key)} does not belong with {', '.join(each for each in present if each in _FORM_KEYS[kinds[0]])}; a file holds one filter, in one form"
+                f"{given.place(key)} does not belong with "
+                f"{', '.join(each for each in present if each in _FORM_KEYS[kinds[0]])}; "
+                "a file holds one filter, in one form"
             )
     return kinds[0]
 
@@ -245,71 +253,3 @@ def _combined(
         check_order(order)
         forms.append(part.form)
     return (chained if kind == "chain" else summed)(forms), fs
-
-
-def _mask(bands: Any, unit: float, top: float, rate_changed: bool, decimal: str | None) -> tuple[Band, ...]:
-    bands = [bands] if isinstance(bands, Mapping) else bands
-    if not isinstance(bands, list | tuple) or len(bands) > MAX_BANDS:
-        raise InputError(
-            f"it must be a list of at most {MAX_BANDS} bands such as {{from: 0, to: 100, min_db: -1}}"
-        )
-    mask = []
-    for number, keys in enumerate(bands, 1):
-        with within(f"band {number}"):
-            given = Fields(
-                keys, ("from", "to", "min_db", "max_db"), {"min": "min_db", "max": "max_db"}, decimal
-            )
-            start = (given.number("from", parse_frequency) or 0.0) * unit
-            stop = given.number(
-                "to",
-                lambda value, mark: (
-                    None if str(value).lower() in ("inf", ".inf") else parse_frequency(value, mark)
-                ),
-            )
-            band = Band(
-                start,
-                max(top, start) if stop is None else stop * unit,
-                given.number("min_db", parse_decibels),
-                given.number("max_db", parse_decibels),
-            )
-        if not rate_changed or band.start < top:
-            mask.append(replace(band, stop=min(band.stop, top)) if rate_changed else band)
-    return tuple(mask)
-
-
-def _implementation(keys: Any, decimal: str | None) -> Implementation:
-    given = Fields(
-        keys,
-        Implementation.__dataclass_fields__,
-        {"quantize": "quantise", "headroom_db": "headroom"},
-        decimal,
-    )
-
-    def nudges(pairs: Any) -> tuple[tuple[int, int], ...]:
-        if not isinstance(pairs, list | tuple) or not all(
-            isinstance(pair, list | tuple) and len(pair) == 2 for pair in pairs
-        ):
-            raise InputError("it must be a list of pairs [coefficient, steps], as `search` writes it")
-        return tuple((parse_whole(index), parse_whole(steps)) for index, steps in pairs)
-
-    return Implementation(
-        **{
-            key: given.choice(key, allowed, _PRECISION_ALIASES if key == "precision" else None)
-            for key, allowed in CHOICES.items()
-        },
-        delta=given.flag("delta"),
-        error_feedback=given.flag("error_feedback"),
-        headroom=given.number("headroom", parse_decibels),
-        post_shift=given.number("post_shift", parse_whole),
-        nudges=given.read("nudges", nudges) or None,
-    )
-
-
-def _requirements(keys: Any, decimal: str | None) -> Requirements:
-    names = Requirements.__dataclass_fields__
-    given = Fields(keys, names, {name.removesuffix("_db"): name for name in names}, decimal)
-    values: dict[str, Any] = {
-        name: given.number(name, parse_decibels) if name.endswith("_db") else given.flag(name)
-        for name in names
-    }
-    return Requirements(**values)

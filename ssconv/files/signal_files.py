@@ -60,7 +60,8 @@ def _read_npy(path: Path) -> Signal:
         offset = file.tell()
     if dtype.kind not in "biuf" or len(shape) not in (1, 2) or not 1 <= math.prod(shape[1:]) <= MAX_CHANNELS:
         raise InputError(
-            f"a signal must be real, and shaped (samples,) or (samples, channels) with at most {MAX_CHANNELS} channels; found {dtype} {shape}"
+            "a signal must be real, and shaped (samples,) or (samples, "
+            f"channels) with at most {MAX_CHANNELS} channels; found {dtype} {shape}"
         )
     if path.stat().st_size < offset + math.prod(shape) * dtype.itemsize:
         raise InputError("it is cut short")

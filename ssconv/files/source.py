@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+import numpy as np
+
 from ssconv.core.errors import InputError, shown, suggestion
 from ssconv.core.options import READ_FORMATS
 
@@ -15,6 +17,10 @@ _MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# 0 for what can start a number, x for what can go on within one or within a word, and a space for the rest.
+_KINDS = bytes(
+    ord("0" if chr(code) in "0123456789.+-" else "x" if chr(code).isalpha() else " ") for code in range(256)
 )
 _SPACES = str.maketrans(
     dict.fromkeys("\u00a0\u2007\u2009\u202f", " ") | dict.fromkeys("\ufeff\u200b\x1a", "")
@@ -44,13 +50,14 @@ class Hints:
         for key, allowed in choices.items():
             if getattr(self, key) not in (None, *allowed):
                 raise InputError(
-                    f"{key}: {shown(getattr(self, key))} is not known; {suggestion(str(getattr(self, key)), allowed)}"
+                    f"{key}: {shown(getattr(self, key))} is not known; "
+                    f"{suggestion(str(getattr(self, key)), allowed)}"
                 )
 
 
 @dataclass
 class Document:
-    """A file's content under the keys of a YAML filter file, with feedback coefficients as the file has them."""
+    """A file's content under the keys of a YAML filter file, with the feedback signs that it has."""
 
     keys: Mapping[str, Any]
     sign: str | None = "standard"  # None where the format does not settle it
@@ -73,7 +80,8 @@ def encoding_of(start: bytes) -> str:
 
 
 def tidied(text: str) -> str:
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").translate(_SPACES)
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\x1a", "") if text.isascii() else text.translate(_SPACES)
 
 
 def decoded(data: bytes) -> str:
@@ -81,6 +89,14 @@ def decoded(data: bytes) -> str:
     if "\0" in text:
         raise InputError("it is a binary file of no known kind; allowed: text, .mat, .npz and .npy")
     return text
+
+
+def check_count(text: str, limit: int) -> None:
+    """Count the numbers and brackets at the speed of memory, before any parser spends time on them."""
+    kinds = np.frombuffer(b" " + text.encode("ascii", "replace").translate(_KINDS), np.uint8)
+    numbers = np.count_nonzero((kinds[1:] == ord("0")) & (kinds[:-1] == ord(" ")))
+    if numbers > limit or max(map(text.count, "[{(,;\t")) > limit:
+        raise InputError(f"it holds more than {limit} values, which is the limit for this format")
 
 
 def selected(filters: Mapping[str, _Choice], hints: Hints) -> _Choice:

@@ -14,13 +14,15 @@ _BIQUAD_KEYS = ("q", "gain_db")
 SPEC_KEYS = ("family", "band", "cutoff", *_CLASSIC_KEYS, *_BIQUAD_KEYS)
 
 _FAMILY_ALIASES = {
-    "butterworth": "butter", "elliptic": "ellip", "elliptical": "ellip", "cauer": "ellip", "thomson": "bessel",
-    "chebyshev": "cheby1", "chebyshev1": "cheby1", "chebyshevi": "cheby1", "chebyi": "cheby1", "cheb1": "cheby1",
-    "chebyshev2": "cheby2", "chebyshevii": "cheby2", "chebyii": "cheby2", "cheb2": "cheby2", "inversechebyshev": "cheby2",
+    "butterworth": "butter", "elliptic": "ellip", "elliptical": "ellip", "cauer": "ellip",
+    "thomson": "bessel", "chebyshev": "cheby1", "chebyshev1": "cheby1", "chebyshevi": "cheby1",
+    "chebyi": "cheby1", "cheb1": "cheby1", "chebyshev2": "cheby2", "chebyshevii": "cheby2",
+    "chebyii": "cheby2", "cheb2": "cheby2", "inversechebyshev": "cheby2",
 }  # fmt: skip
 _BAND_ALIASES = {
-    "low": "lowpass", "lp": "lowpass", "lpf": "lowpass", "high": "highpass", "hp": "highpass", "hpf": "highpass",
-    "band": "bandpass", "pass": "bandpass", "bp": "bandpass", "stop": "bandstop", "bs": "bandstop", "bandreject": "bandstop",
+    "low": "lowpass", "lp": "lowpass", "lpf": "lowpass", "high": "highpass", "hp": "highpass",
+    "hpf": "highpass", "band": "bandpass", "pass": "bandpass", "bp": "bandpass", "stop": "bandstop",
+    "bs": "bandstop", "bandreject": "bandstop",
 }  # fmt: skip
 _BIQUAD_ALIASES = {"peaking": "peak", "bell": "peak"}
 

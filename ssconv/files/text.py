@@ -22,7 +22,8 @@ def read_text(text: str, hints: Hints) -> Document:
     shared = _own_keys(text) | ({"fs": scanned.rate} if scanned.rate is not None else {})
     if not blocks:
         raise InputError(
-            "no filter was found in it; allowed: YAML or JSON keys, rows of numbers, or lists such as b = [1, 2]"
+            "no filter was found in it; allowed: YAML or JSON keys, rows of numbers, "
+            "or lists such as b = [1, 2]"
         )
     comma = uses_decimal_comma((row for block in blocks for row in block.rows), hints.decimal)
     table: list[Row] = []
@@ -85,7 +86,8 @@ def _from_rows(
     for index, (block, _) in enumerate(labelled):
         if index or (role_of(str(block.label)) or "?")[0] != "gain":
             raise InputError(
-                f"line {block.line}: {block.label} stands beside rows with no label, and one of them would be skipped"
+                f"line {block.line}: {block.label} stands beside rows with no label, "
+                "and one of them would be skipped"
             )
     document = from_table(table, hints, header)
     if not labelled:

@@ -1,4 +1,4 @@
-"""Sorting the lines of typed text into numbers, labels, headers and prose. No row of numbers is passed over."""
+"""Sorting typed lines into numbers, labels, headers and prose. No row of numbers is passed over."""
 
 import re
 import unicodedata
@@ -12,6 +12,7 @@ from ssconv.files.numbers import try_number, with_plain_minus
 from ssconv.files.variables import RATE_NAMES, role_of
 
 MAX_LINES = 100_000
+MAX_LINE_LENGTH = 1 << 22
 
 _COMMENT = re.compile(r'(?:^"?|(?<=[\s;,]))(?:#(?![\d,;\t]|VALUE|DIV|N/A|REF|NAME|NUM)|%|//)')
 _NEXT_STATEMENT = re.compile(r"(?<=[\])])[;, ]+(?=[A-Za-z]\w{0,40} ?[=:])(?!dtype)")
@@ -45,6 +46,8 @@ class ScannedText:
         self._interruption: str | None = None  # prose since the last bare row
         for number, line, comment in _logical_lines(text):
             with within(f"line {number}"):
+                if len(line) > MAX_LINE_LENGTH:
+                    raise InputError(f"it is longer than the limit of {MAX_LINE_LENGTH} characters")
                 self._take(number, line, comment)
 
     @property
@@ -100,11 +103,13 @@ class ScannedText:
             ):
                 return
             raise InputError(
-                f"the numbers labelled {shown(label)} would be skipped; allowed labels: b, a, sos, gain, z, p, k, A, B, C, D, fs"
+                f"the numbers labelled {shown(label)} would be skipped; allowed labels: b, a, sos, gain, z, "
+                "p, k, A, B, C, D, fs"
             )
         if self._interruption and not role:
             raise InputError(
-                f"{shown(self._interruption)} stands between rows of numbers: it is a damaged row, or begins another filter; "
+                f"{shown(self._interruption)} stands between rows of numbers: it is a damaged row, "
+                "or begins another filter; "
                 "keep one filter to a file, or make it a # comment"
             )
         if role or not self._blocks or not self._blocks[-1].is_open:
@@ -124,7 +129,8 @@ def check_is_prose(line: str, labelled: bool = False) -> None:
     like_a_number = len(cells) <= 2 and re.match(r"[+-]?\d*[.,]\d(?!\d*\.\d)|#[A-Z]", line.strip())
     if like_a_number or (labelled and numbers) or 2 * numbers + in_columns > len(cells):
         raise InputError(
-            f"{shown(words[0])} is not a number, and its row would be skipped; mend it, or make it a # comment"
+            f"{shown(words[0])} is not a number, and its row would be skipped; mend it, "
+            "or make it a # comment"
         )
 
 

@@ -37,7 +37,7 @@ _NAME = re.compile(rf"(?P<stem>{_STEMS})(?P<tag>\d+|_\w+)?|(?P<prefix>\w+_)(?P<e
 
 
 def role_of(name: str) -> tuple[str, str] | None:
-    """What a variable holds, and the tag that it shares with the rest of its filter: `SOS2` is ("sos", "2")."""
+    """What a variable holds, and the tag that its whole filter shares: `SOS2` is ("sos", "2")."""
     match = _NAME.fullmatch(name.lower()[:80])
     return match and (_ROLES[match["stem"] or match["end"]], match["tag"] or match["prefix"] or "")
 

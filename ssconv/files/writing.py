@@ -19,10 +19,12 @@ from ssconv.files.text import write_text
 from ssconv.files.yaml_json import write_json, write_yaml
 
 _WRITERS: dict[str, Callable[[dict[str, Any]], str | bytes]] = {
-    "yaml": write_yaml, "json": write_json, "text": write_text, "mat": write_mat, "npz": write_npz, "minidsp": write_minidsp,
+    "yaml": write_yaml, "json": write_json, "text": write_text, "mat": write_mat, "npz": write_npz,
+    "minidsp": write_minidsp,
 }  # fmt: skip
 _FORMATS_BY_SUFFIX = {
-    ".yaml": "yaml", ".yml": "yaml", ".json": "json", ".csv": "text", ".txt": "text", ".mat": "mat", ".npz": "npz", ".minidsp": "minidsp",
+    ".yaml": "yaml", ".yml": "yaml", ".json": "json", ".csv": "text", ".txt": "text", ".mat": "mat",
+    ".npz": "npz", ".minidsp": "minidsp",
 }  # fmt: skip
 
 
@@ -36,7 +38,8 @@ def save(filter: Filter, path: "str | os.PathLike[str]", *, format: str | None =
 def format_by_suffix(path: Path, formats: dict[str, str]) -> str:
     if path.suffix.lower() not in formats:
         raise InputError(
-            f"the extension {shown(path.suffix)} names no format that can be written here; allowed: {', '.join(formats)}"
+            f"the extension {shown(path.suffix)} names no format that can be written here; allowed: "
+            f"{', '.join(formats)}"
         )
     return formats[path.suffix.lower()]
 
@@ -47,7 +50,8 @@ def serialised(filter: Filter, format: str) -> bytes:
     content = _WRITERS[format](keys_of(filter))
     if len(content) > MAX_FILE_BYTES:
         raise InputError(
-            f"as {format} the filter would be larger than the {MAX_FILE_BYTES >> 20} MB that can be read back; write .npz or .mat"
+            f"as {format} the filter would be larger than the {MAX_FILE_BYTES >> 20} MB that can be read "
+            "back; write .npz or .mat"
         )
     return content.encode() if isinstance(content, str) else content
 

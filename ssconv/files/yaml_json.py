@@ -1,4 +1,4 @@
-"""YAML and JSON. Scalars stay text until a key says what they are, and no tag or alias is ever acted on blindly."""
+"""YAML and JSON. Scalars stay text until a key says what they are, and no tag is ever acted on."""
 
 import json
 import re
@@ -46,8 +46,6 @@ def parse_json(text: str) -> Any:
             keys[key] = value
         return keys
 
-    if text.count(",") > MAX_VALUES:
-        raise InputError(f"it holds more than {MAX_VALUES} values, which is the limit")
     try:
         content = json.loads(
             text, object_pairs_hook=mapping, parse_int=str, parse_float=str, parse_constant=str

@@ -132,11 +132,14 @@ def _source(program: Program, name: str) -> str:
         else "Each sum is computed from left to right."
     )
     return "\n".join([
-        comment([f"Written by ssconv; {name}.h says how, and what was audited.", note]) + f'#include "{name}.h"\n',
+        comment([f"Written by ssconv; {name}.h says how, and what was audited.", note])
+        + f'#include "{name}.h"\n',
         *([] if program.is_fixed else [_STRICT_FLOATS]),
         *(helper + "\n" for helper in writer.helpers),
-        f"void {name}_init({name}_state *state)\n{{\n{indented([f'state->{field} = 0;' for field in fields or ['unused']])}}}\n",
-        f"void {name}_process({name}_state *state, const {kind} *in, {kind} *out, size_t n)\n{{\n{indented(loads)}\n"
+        f"void {name}_init({name}_state "
+        f"*state)\n{{\n{indented([f'state->{field} = 0;' for field in fields or ['unused']])}}}\n",
+        f"void {name}_process({name}_state *state, const {kind} *in, {kind} *out, "
+        f"size_t n)\n{{\n{indented(loads)}\n"
         f"    for (size_t i = 0; i < n; i++) {{\n{indented(body, 2)}    }}\n\n"
         f"{indented([f'state->{names[delay]} = {narrowed(delay)};' for delay in graph.delays])}}}\n",
     ])  # fmt: skip
@@ -178,7 +181,8 @@ def _test(program: Program, name: str) -> str:
 
     usage = [
         f"Checks that {name}.c gives the bits that ssconv audited, with your compiler and on your device.",
-        f"Build it with {name}.c; it exits with 0 if they match. On a device, define {upper}_TEST_NO_MAIN and call {name}_self_test().",
+        f"Build it with {name}.c; it exits with 0 if they match. On a device, "
+        f"define {upper}_TEST_NO_MAIN and call {name}_self_test().",
     ]
     return comment(usage) + f"""\
 #include "{name}.h"

@@ -89,7 +89,8 @@ class SumWriter:
         return f"{helper}{width}({value}, {bits})"
 
     def _float(self, node: Node) -> list[str]:
-        kind, parts = sample_type(self.program), []
+        kind = sample_type(self.program)
+        parts: list[str] = []
         for value, source in node.terms:
             product = (
                 self.names[source] if abs(value) == 1 else f"{real(abs(value), kind)} * {self.names[source]}"

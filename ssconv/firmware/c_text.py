@@ -68,7 +68,8 @@ _RESERVED = frozenset(
 def check_name(name: str) -> None:
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,47}", name) or name in _RESERVED:
         raise InputError(
-            f"--name: {shown(name)} cannot name C code; use a letter, then up to 47 letters, digits or _, and no keyword"
+            f"--name: {shown(name)} cannot name C code; use a letter, then up to 47 letters, digits or _, "
+            "and no keyword"
         )
 
 

@@ -34,10 +34,12 @@ def cmsis_files(program: Program, name: str, description: list[str], fs: float |
     kernel, kind = options.precision, "float32_t" if options.precision == "f32" else f"{options.precision}_t"
     usage = [
         "",
-        f"Each row is b0, {'0, ' * (kernel == 'q15')}b1, b2, a1, a2, with the feedback negated as CMSIS-DSP wants it:",
+        f"Each row is b0, {'0, ' * (kernel == 'q15')}b1, b2, a1, a2, "
+        "with the feedback negated as CMSIS-DSP wants it:",
         f"    static {kind} state[4 * {upper}_NUM_STAGES];",
         f"    arm_biquad_casd_df1_inst_{kernel} filter;",
-        f"    arm_biquad_cascade_df1_init_{kernel}(&filter, {upper}_NUM_STAGES, {name}_coeffs, state{f', {upper}_POST_SHIFT' * program.is_fixed});",
+        f"    arm_biquad_cascade_df1_init_{kernel}(&filter, {upper}_NUM_STAGES, {name}_coeffs, "
+        f"state{f', {upper}_POST_SHIFT' * program.is_fixed});",
         f"    arm_biquad_cascade_df1_{kernel}(&filter, in, out, n);",
         "The _fast_ kernels round differently, and were not audited.",
     ]
@@ -48,7 +50,8 @@ def cmsis_files(program: Program, name: str, description: list[str], fs: float |
         "#include <stdint.h>\n",
         *(f"#define {upper}_{key} {value}" for key, value in macros.items()),
         f"\n/* {sample_type(program)} is CMSIS-DSP's {kind}. */",
-        f"static const {sample_type(program)} {name}_coeffs[{len(stages) * (6 if kernel == 'q15' else 5)}] = {{",
+        f"static const {sample_type(program)} {name}_coeffs[{len(stages) * (6 if kernel == 'q15' else 5)}] "
+        f"= {{",
         *rows,
         "};\n",
     ]

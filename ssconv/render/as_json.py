@@ -58,7 +58,7 @@ def simulation_json(result: Simulation) -> str:
 
 
 def reports_json(entries: list[Entry]) -> str:
-    filters = [
+    filters: list[dict[str, Any]] = [
         dict.fromkeys(_FILTER_KEYS)
         | {"file": entry.source, "passed": entry.passed, "error": entry.error, "implementations": []}
         | {"findings": [asdict(finding) for finding in entry.findings]}
@@ -146,7 +146,9 @@ def _stability(stability: Stability) -> dict[str, Any]:
 
 
 def _mask(check: MaskCheck | None) -> dict[str, Any] | None:
-    return check and {
+    if check is None:
+        return None
+    return {
         "met": check.met,
         "frequency": check.frequency,
         "margin_db": check.margin_db,

@@ -10,7 +10,7 @@ from ssconv.render.batch import Entry, summary_page
 from ssconv.render.page import Cell, Drawing, Page, Paragraph, Table, Toned, text_of
 
 _STYLE = """
-body { font: 15px/1.45 system-ui, sans-serif; max-width: 62rem; margin: 2rem auto; padding: 0 1rem; color: #1c1c1c; }
+body { font: 15px/1.45 system-ui, sans-serif; max-width: 62rem; margin: 2rem auto; padding: 0 1rem; }
 section { border-top: 2px solid #ccc; margin-top: 2rem; }
 h2, td, p { overflow-wrap: anywhere; }
 h3 { margin: 1.4rem 0 0.3rem; }
@@ -93,7 +93,8 @@ def reports_html(entries: list[Entry], plots: list[bytes | None]) -> str:
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f"<title>ssconv report</title>\n<style>{_STYLE}</style>\n</head>\n<body>\n<h1>ssconv report</h1>\n{''.join(sections)}</body>\n</html>\n"
+        f"<title>ssconv report</title>\n<style>{_STYLE}</style>\n</head>\n<body>\n<h1>ssconv "
+        f"report</h1>\n{''.join(sections)}</body>\n</html>\n"
     )
 
 
@@ -121,7 +122,10 @@ def _html(page: Page, plot: bytes | None) -> str:
                 "</table>",
             ]
     if plot:
-        description = "The response against the mask, poles and zeros, the impulse response, and the spectrum of the error"
+        description = (
+            "The response against the mask, poles and zeros, the impulse response, "
+            "and the spectrum of the error"
+        )
         parts.append(
             f'<img alt="{description}" src="data:image/png;base64,{base64.b64encode(plot).decode()}">'
         )

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from ssconv.audit.findings import Finding
 from ssconv.files.reading import Reading
-from ssconv.render.audit_pages import report_page
 from ssconv.render.filter_pages import reading_table
-from ssconv.render.page import Page, Table, Toned, figure, findings_page, toned, verdict
+from ssconv.render.page import Cell, Page, Table, Toned, figure, findings_page, toned, verdict
+from ssconv.render.report_page import report_page
 from ssconv.tasks.reporting import Report
 
 
@@ -35,7 +35,7 @@ class Entry:
 def summary_page(entries: list[Entry]) -> Page:
     if len(entries) < 2:
         return []
-    rows = []
+    rows: list[list[Cell]] = []
     for entry in entries:
         if report := entry.report:
             snr = report.implementations[0].run.snr_db if report.judged else None

@@ -54,7 +54,7 @@ def _pole_columns(filter: Filter) -> list[str]:
 
 
 def _pole_cells(filter: Filter, pole: complex) -> list[str]:
-    """Its frequency (analog: the natural one), its radius or damping ratio, and the time in which it decays to 1/e."""
+    """Its frequency (analog: the natural one), its radius or damping ratio, and its time to decay to 1/e."""
     frequency = (abs(pole) if filter.analog else abs(cmath.phase(pole))) / filter.radians_per_unit
     rate = -pole.real if filter.analog else -math.log(abs(pole)) if pole else math.inf
     size = (

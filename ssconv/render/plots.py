@@ -25,13 +25,13 @@ from ssconv.tasks.reporting import Report
 from ssconv.tasks.simulating import Simulation
 
 _FORMATS_BY_SUFFIX = {".png": "png", ".svg": "svg", ".pdf": "pdf"}
-_DESIGNED = {"color": "black", "linewidth": 2.5, "alpha": 0.35}
+_DESIGNED: dict[str, Any] = {"color": "black", "linewidth": 2.5, "alpha": 0.35}
 
 
 def require_matplotlib() -> None:
     if importlib.util.find_spec("matplotlib") is None:
         raise InputError(
-            'plots need matplotlib, which the extra ssconv[plot] brings: in the checkout, pip install ".[plot]"'
+            'plots need matplotlib, from the extra ssconv[plot]: in the checkout, pip install ".[plot]"'
         )
 
 

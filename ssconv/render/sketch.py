@@ -16,7 +16,7 @@ _ROWS = 7
 
 
 def frequency_span(filter: Filter) -> tuple[float, float]:
-    """In radians: from well below the lowest pole to Nyquist, or for an analog filter to well above the highest."""
+    """In radians: from well below the lowest pole to Nyquist, or in analog to well above the highest."""
     poles = model_of(filter.form).poles.values
     corners = np.abs(poles if filter.analog else np.log(poles[poles != 0]))
     corners = corners[corners > 1e-9 * corners.max(initial=0)]

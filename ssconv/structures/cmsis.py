@@ -25,7 +25,7 @@ def kernel_options(options: Implementation) -> Implementation:
     if options.precision not in _KERNEL_RULES:
         raise InputError(f"CMSIS-DSP has biquad kernels in q15, q31 and f32, not in {options.precision}")
     rules = _KERNEL_RULES[options.precision] | {"delta": False, "error_feedback": False}
-    for key, value in stated(options).items():
+    for key, value in (stated(options) | ({"error_feedback": True} if options.full_feedback else {})).items():
         if rules.get(key, value) != value:
             wanted = f"{key} {rules[key]}" if rules[key] else f"no {key.replace('_', ' ')}"
             raise InputError(

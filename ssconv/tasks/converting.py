@@ -1,13 +1,13 @@
 """`convert` and `diagonalise`: change a filter's form, and measure what that did to it."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ssconv.audit import wording
+from ssconv.audit.faults import conversion_faults
 from ssconv.audit.findings import CheckFailed, Finding, passes
 from ssconv.audit.properties import estimate_findings
 from ssconv.core.balanced import balanced_form, minimum_noise_form
@@ -17,7 +17,6 @@ from ssconv.core.errors import InputError, shown, suggestion
 from ssconv.core.filter import Band, Filter
 from ssconv.core.forms import FORM_NAMES, Array, Form, Residues, StateSpace
 from ssconv.core.householder import hessenberg_form
-from ssconv.core.mask import check_mask
 from ssconv.core.matrices import transformed, transposed
 from ssconv.core.minimal import reduction_of
 from ssconv.core.modal import Decoupling, decouple
@@ -27,13 +26,10 @@ from ssconv.core.paths import single_path, transfer_function, zeros_poles_gain
 from ssconv.core.realform import as_real, require_real
 from ssconv.core.residues import partial_fractions
 from ssconv.core.response import response_error
-from ssconv.core.stability import stability_of
 from ssconv.core.sylvester import DEFAULT_MAX_CONDITION
 from ssconv.core.triangular import coupled_form, given_system, state_space
 from ssconv.design.discretise import discretise as discretised
 
-WARNING_ERROR = 1e-8
-FAILING_ERROR = 1e-2
 _SINGULAR_CONDITION = 1e15
 
 _ONE_PATH_FORMS: dict[str, Callable[[Form], Form]] = {
@@ -138,7 +134,8 @@ def _path(form: Form, row: int, column: int) -> Form:
     model = model_of(form)
     if not (1 <= row <= model.outputs and 1 <= column <= model.inputs):
         raise InputError(
-            f"--path {row},{column}: the filter has outputs 1 to {model.outputs} and inputs 1 to {model.inputs}"
+            f"--path {row},{column}: the filter has outputs 1 to {model.outputs} and inputs 1 to "
+            f"{model.inputs}"
         )
     if model.inputs * model.outputs == 1:
         return form
@@ -166,11 +163,13 @@ def _transformed(form: Form, matrix: ArrayLike) -> tuple[StateSpace, float]:
     system, T = given_system(form), np.atleast_2d(np.asarray(matrix)) * 1.0
     if system is None:
         raise InputError(
-            "--transform needs states to act on; add --to controller, --to coupled or another state-space form"
+            "--transform needs states to act on; add --to controller, "
+            "--to coupled or another state-space form"
         )
     if T.shape != system.A.shape or not np.isfinite(T).all():
         raise InputError(
-            f"--transform needs a {system.order}×{system.order} matrix of finite numbers; found {'×'.join(map(str, T.shape))}"
+            f"--transform needs a {system.order}×{system.order} matrix of finite numbers; "
+            f"found {'×'.join(map(str, T.shape))}"
         )
     # A mere change of units is harmless however large it is, so singularity is judged without it.
     unitless = T / np.maximum(np.abs(T).max(axis=1, keepdims=True), 1e-300)
@@ -225,7 +224,10 @@ def _parallel(filter: Filter, max_condition: float, complex_modes: bool, jordan:
                 Finding("poles-kept-together", "info", f"{count} states at {near} stay in one block: {why}.")
             )
         elif block.kind == "close":
-            message = f"The {count} poles at {near} are only close, as stored. They act as one repeated pole, and are written as one."
+            message = (
+                f"The {count} poles at {near} are only close, as stored. They act as one repeated pole, "
+                "and are written as one."
+            )
             findings.append(Finding("close-poles", "info", message))
     name = "jordan" if jordan else "modal" if complex_modes else "parallel"
     return Conversion(
@@ -242,7 +244,7 @@ def _measured(result: Conversion, source: Filter, wanted: Model, stability_may_c
     found = model_of(result.filter.form)
     error = 0.0 if found is wanted else response_error(wanted, found)
     findings = [*result.findings, *estimate_findings(result.filter)]
-    for code, severity, problem in _faults(source, wanted, found, error, stability_may_change):
+    for code, severity, problem in conversion_faults(source, wanted, found, error, stability_may_change):
         advice = (
             f" {_better_form(source, wanted, result.form_name)}"
             if severity != "info" and not stability_may_change
@@ -250,7 +252,10 @@ def _measured(result: Conversion, source: Filter, wanted: Model, stability_may_c
         )
         findings.append(Finding(code, severity, f"As {result.form_name}, {problem}.{advice}"))
     if found.order < wanted.order and (stability_may_change or result.hankel_singular_values is not None):
-        message = f"{wanted.order - found.order} of the {wanted.order} states do not reach from input to output, to within rounding, and were removed."
+        message = (
+            f"{wanted.order - found.order} of the {wanted.order} states do not reach from input to output, "
+            "to within rounding, and were removed."
+        )
         findings.append(Finding("states-removed", "info", message))
     if isinstance(result.filter.form, Residues) and len(set(found.poles.values)) < len(
         set(wanted.poles.values)
@@ -270,39 +275,6 @@ def _measured(result: Conversion, source: Filter, wanted: Model, stability_may_c
     return replace(result, response_error=error, findings=findings)
 
 
-def _faults(
-    source: Filter, wanted: Model, found: Model, error: float, stability_may_change: bool
-) -> Iterator[tuple[str, str, str]]:
-    if found is wanted:
-        return
-    before, after = stability_of(wanted), stability_of(found)
-    if before.verdict != after.verdict:
-        problem = (
-            f"the filter is {after.verdict}, with {wording.worst_pole(after)}, and it was {before.verdict}"
-        )
-        yield "stability-changed", "warning" if stability_may_change else "error", problem
-    if not error <= WARNING_ERROR:
-        yield (
-            "response-error",
-            "warning" if error <= FAILING_ERROR else "error",
-            f"the response is off by {error:.2g} of its peak",
-        )
-    if (
-        before.verdict == after.verdict != "unstable"
-        and (check := check_mask(source, found))
-        and not check.met
-    ):
-        was_met = (earlier := check_mask(source, wanted)) is not None and earlier.met
-        if was_met:
-            yield "mask-lost", "error", f"the filter {wording.mask_miss(source, check)}"
-        else:
-            yield (
-                "mask-missed",
-                "info",
-                f"the filter {wording.mask_miss(source, check)}, and the form is not the cause",
-            )
-
-
 def _better_form(source: Filter, wanted: Model, failed: str) -> str:
     for name in ("sos", "zpk", "coupled"):
         try:
@@ -311,7 +283,9 @@ def _better_form(source: Filter, wanted: Model, failed: str) -> str:
             continue
         if name != failed and not any(
             severity != "info"
-            for _, severity, _ in _faults(source, wanted, found, response_error(wanted, found), False)
+            for _, severity, _ in conversion_faults(
+                source, wanted, found, response_error(wanted, found), False
+            )
         ):
             return f"--to {name} holds it."
     return f"Its own form, {FORM_NAMES[type(source.form)]}, holds it."

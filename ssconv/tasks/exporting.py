@@ -60,7 +60,8 @@ def export(
     if target == "cmsis":
         if filter.implementation.structure not in (None, "auto", "cmsis"):
             raise InputError(
-                f"--target cmsis runs the structure cmsis, not {filter.implementation.structure}; use --target c, or search with --structure cmsis"
+                f"--target cmsis runs the structure cmsis, not {filter.implementation.structure}; "
+                "use --target c, or search with --structure cmsis"
             )
         filter = replace(filter, implementation=replace(filter.implementation, structure="cmsis"))
     elif target != "c":
@@ -88,7 +89,10 @@ def _description(bench: Bench, verdict: Judgement, findings: list[Finding], nami
     assert proofs is not None
     if options.fixed_point:
         word = sample_word(options)
-        formats = f"Q{word.fraction}: {word.bits}-bit samples, states and coefficients, with 1.0 as 2^{word.fraction}; sums of up to {options.accumulator} bits"
+        formats = (
+            f"Q{word.fraction}: {word.bits}-bit samples, states and coefficients, "
+            f"with 1.0 as 2^{word.fraction}; sums of up to {options.accumulator} bits"
+        )
         rounding = f"{options.rounding}; on overflow, {options.overflow}"
     else:
         formats, rounding = (
@@ -118,7 +122,10 @@ def _description(bench: Bench, verdict: Judgement, findings: list[Finding], nami
         "Structure": f"{wording.variant(options)}, scaling {options.scaling}",
         "Numbers": formats,
         "Rounding": rounding,
-        "Headroom": f"{options.headroom or 0:g} dB: the audit holds for inputs within ±{options.input_limit:.6g} of full scale",
+        "Headroom": (
+            f"{options.headroom or 0:g} dB: the audit holds for inputs within ±{options.input_limit:.6g} of "
+            "full scale"
+        ),
         "Stability": f"{audit.stability.verdict}, {wording.worst_pole(audit.stability)}",
         "SNR": f"{audit.run.snr_db:.1f} dB, measured on uniform noise of ±{standard_amplitude(options):.3g}"
         if not math.isnan(audit.run.snr_db)
@@ -126,10 +133,13 @@ def _description(bench: Bench, verdict: Judgement, findings: list[Finding], nami
         "Error bound": f"{wording.upper_bound(proofs.error_bound)}, proved while nothing overflows or clips"
         if proofs.error_bound < math.inf
         else "none is proved",
-        "Overflow": f"{proofs.overflow.verdict} inside; the output {'can' if proofs.overflow.clipping else 'cannot'} clip",
+        "Overflow": (
+            f"{proofs.overflow.verdict} inside; "
+            f"the output {'can' if proofs.overflow.clipping else 'cannot'} clip"
+        ),
         "Limit cycles": proofs.limit_cycles.verdict,
         "Mask": {True: "met", False: "MISSED", None: "none given"}[audit.meets_mask],
-        "Cost": f"{cost.multiplies} multiplies and {cost.adds} adds a sample, {cost.state_bits} bits of state",
+        "Cost": f"{cost.multiplies} multiplies and {cost.adds} adds a sample, {cost.state_bits} state bits",
         "Made by": f"ssconv {ssconv.__version__}: ssconv export FILE {' '.join(command)}",
     }
     failures = [f"FAILED:       {finding.message}" for finding in findings if finding.severity == "error"]

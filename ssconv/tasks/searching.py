@@ -8,11 +8,12 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from ssconv.arithmetic.program import Program
 from ssconv.arithmetic.realise import build_program, with_defaults
-from ssconv.audit.bench import Bench
+from ssconv.audit.bench import NOISE_AMPLITUDE, Bench, standard_amplitude
 from ssconv.audit.cost import Cost, cost_of
 from ssconv.audit.findings import Finding, passes
 from ssconv.audit.limit_cycles import QUICK_SEARCH, check_limit_cycles
@@ -33,7 +34,7 @@ _NEAR_MISS_DB = 6  # what another section order or scaling may gain
 _WITHOUT_GATE_DB = 3  # with no SNR gate, this close to the quietest is good enough
 _SHORTLIST = 6
 _MAX_CONFIRMATIONS = 12
-_MAX_NUDGED = 3
+_FEW = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +95,10 @@ def search(filter: Filter, *, on_progress: Callable[[str], None] | None = None, 
     )
 
 
+def _quietest(pool: list[Candidate], count: int) -> list[Candidate]:
+    return sorted(pool, key=lambda each: (not each.is_sound, -each.snr_db))[:count]
+
+
 class _Explorer:
     def __init__(self, bench: Bench, held: Implementation, progress: Callable[[str], None]) -> None:
         self.bench, self.held, self.progress, self.require = bench, held, progress, bench.filter.require
@@ -105,12 +110,19 @@ class _Explorer:
     def tried(self) -> int:
         return len(self.candidates)
 
+    @cached_property
+    def _output_is_loud(self) -> bool:
+        """Whether the standard noise takes the output near full scale."""
+        (run,) = self.bench.standard_runs([self.bench.reference])
+        return run.peak * standard_amplitude(self.held) / NOISE_AMPLITUDE > 0.95
+
     def best_of_any_length(self) -> Judgement:
         """Bisect with the few quietest candidates, then search in full from there."""
         longest = 15 if self.held.accumulator == 32 else 31
-        shortlist = sorted(
-            self._rated(self._basic(f"q{longest}")), key=lambda each: (not each.is_sound, -each.snr_db)
-        )[:_SHORTLIST]
+        basic = list(self._basic(f"q{longest}"))
+        richest = {(each.structure, each.rounding): each for each in basic if each.structure != "cmsis"}
+        rated = self._rated(richest.values() or basic)
+        shortlist = _quietest(rated, _FEW)
         low, high = 7, longest
         while low < high:
             middle = (low + high) // 2
@@ -119,10 +131,13 @@ class _Explorer:
                 each.is_sound and each.snr_db >= self._target(rated) - _PREDICTION_SLACK_DB for each in rated
             )
             low, high = (low, middle) if reachable else (middle + 1, high)
-        for fraction in range(low, longest + 1):
-            best = self.best_at(f"q{fraction}")
+        best = self.best_at(f"q{low}")
+        for fraction in range(low + 1, longest + 1):
             if passes(best.findings):
                 break
+            shorter, best = best, self.best_at(f"q{fraction}")
+            if fraction > low + 1 and not best.audit.run.merit > shorter.audit.run.merit + 1:
+                break  # the word length is not what holds it back
         return best
 
     def best_at(self, precision: str) -> Judgement:
@@ -131,35 +146,36 @@ class _Explorer:
             raise self.first_error or InputError("no structure can take these options")
         target = self._target(pool)
         winner = self._confirmed(pool, target)
-        promising = [
+        near = min(target, max(each.snr_db for each in pool)) - _NEAR_MISS_DB
+        cheaper = [each for each in pool if not winner or each.cost < winner.audit.cost]
+        for each in _quietest([each for each in cheaper if each.snr_db >= near], _SHORTLIST):
+            pool += self._rated(self._reordered(each.asked))
+        winner = self._confirmed(pool, target) or winner
+        for remedy in self._remedies(pool, target) if not winner else ():
+            pool += self._rated(remedy)
+            if winner := self._confirmed(pool, target):
+                break
+        return winner or self._judge(_quietest(pool, 1)[0])
+
+    def _remedies(self, pool: list[Candidate], target: float) -> Iterator[list[Implementation]]:
+        """What to try when nothing passes, the safest first: only l1 scaling rules out overflow."""
+        missing = [
             each
             for each in pool
-            if each.snr_db >= min(target, max(other.snr_db for other in pool)) - _NEAR_MISS_DB
+            if each.provable and not each.is_sound and each.snr_db >= target - _NEAR_MISS_DB
         ]
-        promising = sorted(
-            (each for each in promising if not winner or each.cost < winner.audit.cost),
-            key=lambda each: -each.snr_db,
-        )[:_SHORTLIST]
-        pool += self._rated(asked for each in promising for asked in self._reordered(each.asked))
-        winner = self._confirmed(pool, target) or winner
-        if not winner:
-            near = sorted(
-                (
-                    each
-                    for each in pool
-                    if each.provable and not each.is_sound and each.snr_db >= target - _NEAR_MISS_DB
-                ),
-                key=lambda each: each.shortfall_db,
-            )
-            pool += self._rated(
-                nudged(self.bench, each.asked) for each in near[:_MAX_NUDGED] if not self.held.nudges
-            )
-            winner = self._confirmed(pool, target)
-        if not winner:  # last, since only l1 rules out overflow, and the other roundings are seldom quieter
-            quietest = sorted(pool, key=lambda each: (not each.is_sound, -each.snr_db))[:_MAX_NUDGED]
-            pool += self._rated(asked for each in quietest for asked in self._riskier(each.asked))
-            winner = self._confirmed(pool, target)
-        return winner or self._judge(max(pool, key=lambda each: (each.is_sound, each.snr_db)))
+        for each in sorted(missing, key=lambda each: each.shortfall_db)[: 0 if self.held.nudges else _FEW]:
+            yield [nudged(self.bench, each.asked)]
+        fixed = [each.asked for each in _quietest(pool, _FEW) if each.asked.fixed_point]
+        yield [
+            asked
+            for base in fixed
+            if base.error_feedback
+            for asked in self._varied(base, full_feedback=(True,))
+        ]
+        yield [asked for base in fixed[:2] for asked in self._varied(base, rounding=("even", "floor"))]
+        for scaling in ("linf", "l2", "none"):
+            yield [asked for base in fixed[:2] for asked in self._varied(base, scaling=(scaling,))]
 
     def trade_off(self, precision: str) -> list[Candidate]:
         front: list[Candidate] = []
@@ -200,11 +216,6 @@ class _Explorer:
         if CATALOGUE[str(base.structure)].has_sections:
             yield from self._varied(base, pairing=CHOICES["pairing"], section_order=CHOICES["section_order"])
 
-    def _riskier(self, base: Implementation) -> Iterator[Implementation]:
-        if base.fixed_point:
-            yield from self._varied(base, scaling=("linf", "l2", "none"))
-            yield from self._varied(base, rounding=("even", "floor"))
-
     def _rated(self, wanted: Iterable[Implementation]) -> list[Candidate]:
         rated = []
         for asked in wanted:
@@ -223,10 +234,14 @@ class _Explorer:
             return None
         if not program.stability.acceptable(self.require.allow_marginal):
             return Candidate(asked, program, cost_of(program), -math.inf, False, math.inf, False)
-        snr = predict_noise(program, self.bench).snr_db
-        if measured := math.isnan(snr):
+        snr, overflow = predict_noise(program, self.bench).snr_db, check_overflow(program)
+        # The noise model knows nothing of overflow and clipping.
+        if (
+            measured := math.isnan(snr)
+            or bool(overflow.at_risk)
+            or (asked.fixed_point and self._output_is_loud)
+        ):
             snr = self.bench.standard_runs([program])[0].snr_db
-        overflow = check_overflow(program)
         # Where l1 is the scaling, a candidate that it cannot protect is not worth shipping.
         provable = not (
             overflow.at_risk

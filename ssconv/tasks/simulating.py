@@ -1,7 +1,5 @@
 """`simulate`: run a filter bit for bit, beside the reference."""
 
-import math
-import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,14 +12,13 @@ from ssconv.arithmetic.program import Program, Stream
 from ssconv.arithmetic.realise import build_program
 from ssconv.arithmetic.varying import Glide
 from ssconv.audit import wording
-from ssconv.audit.bench import Bench, standard_amplitude
+from ssconv.audit.bench import Bench
 from ssconv.audit.drift import Drift, drift_of, oscillations
 from ssconv.audit.findings import Finding, passes
 from ssconv.audit.limit_cycles import check_limit_cycles
 from ssconv.audit.measure import Measurement, Trial, measure
-from ssconv.audit.signals import built_in, of_array
 from ssconv.audit.verdicts import check_gates_apply, program_findings, response_findings, run_findings
-from ssconv.core.errors import InputError, shown
+from ssconv.core.errors import InputError
 from ssconv.core.filter import Filter
 from ssconv.core.forms import Array
 from ssconv.core.mask import check_mask, passband_deviation
@@ -29,11 +26,9 @@ from ssconv.core.options import Implementation
 from ssconv.core.response import grid_of
 from ssconv.core.signal import Signal
 from ssconv.core.stability import Stability
-from ssconv.files.numbers import parse_frequency
 from ssconv.tasks.realising import chosen_program, configured, each_structure, structure_of
+from ssconv.tasks.stimulus import signal_for
 
-BUILT_IN_SIGNALS = ("noise", "impulse", "step", "zero", "chirp")
-MAX_SAMPLES = 10**11
 SWEEP_SAMPLES = 2048
 _BURST = 3  # times the most that either design does when it stands still
 
@@ -82,7 +77,7 @@ def simulate(
     bench = Bench(filter)
     if sum(start is not None for start in (initial_state, stored_state, sweep_to)) > 1:
         raise InputError("give only one of --initial-state, --stored-state and --sweep-to")
-    signal = _signal(bench, input, samples, amplitude, seed, SWEEP_SAMPLES if sweep_to else bench.samples)
+    signal = signal_for(bench, input, samples, amplitude, seed, SWEEP_SAMPLES if sweep_to else bench.samples)
     prepare = (
         _gliding(bench, sweep_to, signal)
         if sweep_to
@@ -122,82 +117,10 @@ def simulate(
     )
 
 
-def is_built_in(signal: str) -> bool:
-    """Whether --input names a signal. Anything that looks like a path or is one names a file."""
-    is_name = signal.lower() in BUILT_IN_SIGNALS or signal.lower().startswith("sine:")
-    return is_name or not (os.path.exists(signal) or "." in signal or os.sep in signal)
-
-
 def _single_program(bench: Bench, sweeps: bool) -> Program:
     if sweeps and structure_of(bench.filter) == "auto":  # the one whose states cannot burst
         return build_program(bench.form, replace(bench.filter.implementation, structure="coupled"))
     return chosen_program(bench)
-
-
-def _signal(
-    bench: Bench,
-    input: str | ArrayLike | Signal,
-    samples: int | None,
-    amplitude: float | None,
-    seed: int,
-    usual: int,
-) -> Signal:
-    filter = bench.filter
-    if samples is not None and not 1 <= samples <= MAX_SAMPLES:
-        raise InputError(f"--samples: {samples} must lie between 1 and {MAX_SAMPLES:.0e}")
-    if seed < 0 or not abs(amplitude or 0) < 1e30:
-        raise InputError("--seed must not be negative, and --amplitude must be a finite number")
-    if not isinstance(input, str):
-        signal = (
-            input if isinstance(input, Signal) else of_array(np.asarray(input, float), "the given samples")
-        )
-        if signal.fs and filter.fs and not math.isclose(signal.fs, filter.fs):
-            raise InputError(
-                f"the signal is sampled at {signal.fs:g} Hz, but the filter at {filter.fs:g} Hz; resample the one or redesign the other"
-            )
-        if not signal.samples:
-            raise InputError("the signal has no samples")
-        return _trimmed(
-            signal, min(samples or signal.samples, signal.samples), 1.0 if amplitude is None else amplitude
-        )
-    kind, _, pitch = input.lower().partition(":")
-    if (kind not in BUILT_IN_SIGNALS or pitch) and not (kind == "sine" and pitch):
-        raise InputError(
-            f"--input: {shown(input)} is no signal; allowed: {', '.join(BUILT_IN_SIGNALS)}, sine:HZ or a file"
-        )
-    frequency = parse_frequency(pitch) if pitch else 0.0
-    if pitch and not 0 < frequency < filter.nyquist:
-        raise InputError(
-            f"--input {input}: the frequency must lie between 0 and the Nyquist frequency, {filter.nyquist:g}"
-        )
-    if amplitude is None:
-        amplitude = (
-            filter.implementation.input_limit
-            if kind == "impulse"
-            else standard_amplitude(filter.implementation)
-        )
-    return built_in(
-        kind,
-        samples or usual,
-        bench.model.inputs,
-        abs(amplitude) if kind == "noise" else amplitude,
-        seed,
-        frequency * filter.radians_per_unit,
-    )
-
-
-def _trimmed(signal: Signal, samples: int, gain: float) -> Signal:
-    def blocks() -> Iterator[Array]:
-        left = samples
-        for block in signal.blocks():
-            if not np.isfinite(block[:left]).all():
-                raise InputError("the signal holds NaN or infinity; every sample must be finite")
-            yield block[:left] * gain
-            left -= len(block)
-            if left <= 0:
-                return
-
-    return replace(signal, samples=samples, blocks=blocks)
 
 
 def _standing(
@@ -231,11 +154,13 @@ def _gliding(bench: Bench, target: Filter, signal: Signal) -> Callable[[Program]
     shapes = [(model.order, model.inputs, model.outputs) for model in (bench.model, other.model)]
     if shapes[0] != shapes[1]:
         raise InputError(
-            f"--sweep-to needs a design with the same order, inputs and outputs, {shapes[0]}; found {shapes[1]}"
+            f"--sweep-to needs a design with the same order, inputs and outputs, {shapes[0]}; "
+            f"found {shapes[1]}"
         )
     if target.fs and bench.filter.fs and target.fs != bench.filter.fs:
         raise InputError(
-            f"--sweep-to: the designs are for {bench.filter.fs:g} Hz and {target.fs:g} Hz; they need one sample rate"
+            f"--sweep-to: the designs are for {bench.filter.fs:g} Hz and {target.fs:g} Hz; "
+            "they need one sample rate"
         )
 
     def prepare(program: Program) -> Trial:
@@ -272,5 +197,8 @@ def _findings(bench: Bench, programs: list[Program], run: Measurement, signal: S
         gain = max(float(np.abs(each.model.response(grid_of(each.model))).max()) for each in programs)
         steady = gain * max(float(np.abs(block).max()) for block in signal.blocks())
         if run.peak > _BURST * steady:
-            message = f"{wording.label(program.options)} bursts to {run.peak / steady:.3g} times the peak gain of either design. Use --structure coupled or svf."
+            message = (
+                f"{wording.label(program.options)} bursts to {run.peak / steady:.3g} times the peak gain of "
+                "either design. Use --structure coupled or svf."
+            )
             yield Finding("burst", "warning", message)

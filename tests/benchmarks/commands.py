@@ -17,7 +17,10 @@ import ssconv
 ELLIP = Path(__file__).resolve().parents[2] / "specs/ellip.yaml"
 PEER = [sys.executable, "-c", "import scipy.signal"]
 # A process that starts from this one would inherit its peak memory, so a small one stands between.
-MEASURE = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], stdout=-3, stderr=-3); print(resource.getrusage(-1).ru_maxrss)"
+MEASURE = (
+    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], stdout=-3, stderr=-3); "
+    "print(resource.getrusage(-1).ru_maxrss)"
+)
 
 
 def command(text):

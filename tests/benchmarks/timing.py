@@ -24,7 +24,8 @@ def print_machine():
         else []
     )
     print(
-        f"{names[0] if names else platform.processor()}, {len(names)} cores, Python {platform.python_version()}\n"
+        f"{names[0] if names else platform.processor()}, {len(names)} cores, "
+        f"Python {platform.python_version()}\n"
     )
 
 
