@@ -130,6 +130,8 @@ def test_compiled_kernels_give_the_interpreters_bits(seed):
             run(len(u[part]), u[part], y[part], state, counts)
         results.append([np.nan_to_num(each).tobytes() for each in (y, state, counts)])
     assert results[0] == results[1] == results[2]
+    compile_kernel(program, True, count=False)(len(u), u, y, np.zeros_like(state), counts)
+    assert np.nan_to_num(y).tobytes() == results[0][0]
 
 
 @pytest.mark.parametrize("precision", ["f32", "q15"])

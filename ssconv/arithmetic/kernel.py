@@ -14,12 +14,12 @@ from ssconv.arithmetic.packs import Pack, like_shaped_packs, single_packs
 from ssconv.arithmetic.words import WIDE_ACCUMULATOR, FixedSum, Product
 
 
-def compile_kernel(computation: Computation, optimise: bool) -> NativeFunction:
-    """A function of (samples, inputs, outputs, state, overflow counts)."""
+def compile_kernel(computation: Computation, optimise: bool, count: bool = True) -> NativeFunction:
+    """A function of (samples, inputs, outputs, state, overflow counts). Without `count`, those stay."""
     wide = computation.is_fixed and any(plan.accumulator == WIDE_ACCUMULATOR for plan in computation.sums)
     packs = like_shaped_packs(computation) if optimise and not wide else single_packs(computation)
     element = ("i128" if wide else "i64") if computation.is_fixed else _element(computation.sum_type)
-    return NativeFunction(_Loop(computation, packs, element).text(), pointers=4, optimise=optimise)
+    return NativeFunction(_Loop(computation, packs, element).text(count), pointers=4, optimise=optimise)
 
 
 def _element(kind: type) -> str:
@@ -40,7 +40,7 @@ class _Loop(Writer):
         self.node_index = {node.name: index for index, node in enumerate(self.graph.nodes)}
         self.values: dict[Pack, Value] = {}
 
-    def text(self) -> str:
+    def text(self, count_overflows: bool) -> str:
         graph, stored = self.graph, _element(self.computation.state_type)
         input_type, output_type = (
             _element(self.computation.sample_type(names[0])) for names in (graph.inputs, graph.outputs)
@@ -69,7 +69,7 @@ class _Loop(Writer):
         final = {pack: self._read([graph.delays[name] for name in padded(pack)]) for pack in delay_packs}
         carried = [(self.values[pack], initial[pack], final[pack]) for pack in delay_packs]
         counts = {}
-        for index, (pack, flags) in enumerate(overflows.items()):
+        for index, (pack, flags) in enumerate(overflows.items() if count_overflows else ()):
             count = Value(f"%count{index}", "i64", flags.lanes)
             counts[pack] = self.apply("add", count, self.cast(flags, "i64"))
             carried.append((count, constant([0] * flags.lanes, "i64"), counts[pack]))

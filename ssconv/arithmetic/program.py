@@ -31,14 +31,16 @@ class Program(Computation):
     scales: Mapping[str, float] = field(default_factory=dict)  # what each signal has been divided by
     clipped_coefficients: int = 0  # too large for the arithmetic, and stored as the largest that fits
     unscalable: bool = False  # scaling was wanted, but the graph has no finite gains
-    _kernels: dict[bool, jit.NativeFunction] = field(default_factory=dict, init=False, repr=False)
+    _kernels: dict[tuple[bool, bool], jit.NativeFunction] = field(
+        default_factory=dict, init=False, repr=False
+    )
 
     def run(self, u: ArrayLike) -> Array:
         """Filter `u` from rest: shaped (samples,), or (samples, inputs). One input runs on each column.
 
         Floats give floats. In fixed point, integers are taken as stored words and give stored words.
         """
-        return self.stream().process(u)
+        return Stream(self, count_overflows=False).process(u)
 
     def stream(self, state: ArrayLike | None = None) -> "Stream":
         """A runner that keeps its state between blocks. `state` is the stored value of each delay."""
@@ -57,7 +59,9 @@ class Program(Computation):
     def bounds(self) -> Bounds | None:
         return bounds_of(self) if self.stability.stable else None
 
-    def run_stored(self, inputs: Array, state: Array, overflows: Array, expected_samples: int = 0) -> Array:
+    def run_stored(
+        self, inputs: Array, state: Array, overflows: Array, count: bool, expected_samples: int
+    ) -> Array:
         outputs = np.empty((len(inputs), len(self.graph.outputs)), self.sample_type(self.graph.outputs[0]))
         if not jit.is_available():
             warnings.warn("llvmlite is not installed, so the slow reference interpreter runs", stacklevel=1)
@@ -67,18 +71,25 @@ class Program(Computation):
             self.graph.term_count <= _MAX_TERMS_TO_OPTIMISE
             and len(self.graph.delays) <= _MAX_DELAYS_TO_OPTIMISE
         )
-        optimise = True in self._kernels or (small and expected_samples >= _SAMPLES_WORTH_OPTIMISING)
-        if optimise not in self._kernels:
-            self._kernels[optimise] = compile_kernel(self, optimise)
-        self._kernels[optimise](len(inputs), np.ascontiguousarray(inputs), outputs, state, overflows)
+        optimise = (True, count) in self._kernels or (small and expected_samples >= _SAMPLES_WORTH_OPTIMISING)
+        if (optimise, count) not in self._kernels:
+            self._kernels[optimise, count] = compile_kernel(self, optimise, count)
+        self._kernels[optimise, count](len(inputs), np.ascontiguousarray(inputs), outputs, state, overflows)
         return outputs
 
 
 class Stream:
     """Runs a program block after block, with the same bits as one long run."""
 
-    def __init__(self, program: Program, state: ArrayLike | None = None, expected_samples: int = 0) -> None:
+    def __init__(
+        self,
+        program: Program,
+        state: ArrayLike | None = None,
+        expected_samples: int = 0,
+        count_overflows: bool = True,
+    ) -> None:
         self._program, self._samples = program, expected_samples
+        self._count = count_overflows and program.is_fixed
         self._start = _checked_state(program, state)
         self._states: list[Array] = []  # one for each channel
         self._overflows = np.zeros(len(program.graph.nodes), np.int64)
@@ -106,7 +117,9 @@ class Stream:
             )
         self._samples += len(given) * len(channels)
         results = [
-            program.run_stored(stored_samples(program, channel), state, self._overflows, self._samples)
+            program.run_stored(
+                stored_samples(program, channel), state, self._overflows, self._count, self._samples
+            )
             for channel, state in zip(channels, self._states)
         ]
         y = results[0] if len(results) == 1 else np.hstack(results)

@@ -59,7 +59,8 @@ def mat_variables(data: bytes) -> dict[str, Any]:
 
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("error")
+            warnings.simplefilter("ignore")
+            warnings.simplefilter("error", scipy.io.matlab.MatReadWarning)
             readable = data if _is_version_4(data) else _without_objects(data)
             loaded = scipy.io.loadmat(io.BytesIO(readable))
             return {name: _plain(value) for name, value in loaded.items() if not name.startswith("__")}

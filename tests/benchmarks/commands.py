@@ -82,7 +82,7 @@ def growth():
     rows = {f"`{text}`": command(text) for text in texts}
     rows["`report` on 100 files"] = command(f"report {' '.join(many)}")
     rows["the same on one core"] = ["taskset", "-c", "0", *rows["`report` on 100 files"]]
-    peer_seconds, peer_megabytes = cost(PEER)
+    peer_seconds, peer_megabytes = min(cost(PEER) for _ in range(5))
     print_table(
         ["Command", f"Time, against {peer_seconds:.2f} s", f"Peak memory, against {peer_megabytes:.0f} MB"],
         (
