@@ -84,6 +84,7 @@ def test_no_input_breaks_a_bound_and_every_witness_replays(seed):
     for u in attacks(program, bench, rng):
         stream = program.stream()
         error = np.abs(stream.process(u) - bench.reference.run(u)).max()
+        assert set(stream.overflows) & set(program.graph.outputs) <= set(proofs.overflow.clipping)
         if not proofs.overflow.at_risk:
             assert set(stream.overflows) <= set(proofs.overflow.clipping)
         assert stream.overflows or error <= proofs.error_bound
@@ -252,6 +253,19 @@ def test_clipping_is_a_finding_of_its_own_and_headroom_ends_it():
     }
     assert not ssconv.report(ssconv.load(ELLIP), headroom=7.1, **options).passed
     assert ssconv.report(ssconv.load(ELLIP), headroom=7.2, **options).passed
+
+
+def test_an_output_is_not_proved_safe_once_a_node_inside_can_overflow():
+    filter = ssconv.load({"b": [1.8, -3.42, 1.629], "a": [1, -1.9, 0.905]})
+    options = {
+        "structure": "df2",
+        "precision": "q15",
+        "scaling": "none",
+        "overflow": "wrap",
+        "headroom": 12.0,
+    }
+    assert {"overflow-possible", "output-can-clip"} <= codes(ssconv.report(filter, **options))
+    assert "y" in ssconv.simulate(filter, "step", **options).runs[0].measurement.overflows
 
 
 def test_a_pole_that_a_zero_hides_still_counts(tmp_path):

@@ -267,6 +267,7 @@ SPEC = "family: ellip\nripple_db: 1\nattenuation_db: 60\n"
             "family: ellip\norder: 4\ncutoff: 0.1\nripple_db: 9\nattenuation_db: 3",
             "ripple_db 9 must be less than attenuation_db",
         ),
+        (SPEC.replace("1\n", "1e-300\n") + "passband: 0.1\nstopband: 0.2", "ripple_db: 1e-300 must lie"),
         ("family: bessel\npassband: 0.1\nstopband: 0.2", "order and cutoff"),
         ("b: [1]\na: 1\nmask: [{from: 0, to: 2, max_db: 0}]", "Nyquist"),
         ("b: [1]\na: 1\nimplementation: {structure: paralel}", "did you mean 'parallel'"),

@@ -42,6 +42,9 @@ def check_overflow(program: Program) -> Overflow:
             for node in graph.nodes
         }
         exposed = list(shares)
+    # The bounds hold only while nothing overflows, so once a node inside can, no output is proved safe.
+    if any(not shares[name] < 1 for name in exposed if name not in graph.outputs):
+        shares |= {name: math.inf for name in graph.outputs if shares[name] < 1}
     failing = sorted((name for name in exposed if not shares[name] < 1), key=lambda name: -shares[name])
     return Overflow(
         shares,

@@ -175,7 +175,9 @@ def _overflow_findings(
         if not nodes:
             continue
         peak = overflow.peaks[nodes[0]]
-        if peak == math.inf:
+        if peak == math.inf and program.bounds:
+            message = f"{wording.listed(nodes)} may clip once a node inside has overflowed. Mend that first."
+        elif peak == math.inf:
             message = (
                 f"No bound is proved for {wording.listed(nodes)}, which may {what}. "
                 f"{better_structure(options)}."

@@ -21,6 +21,7 @@ _LEVELS_NEEDED = {
     "cheby2": ("attenuation_db",),
     "ellip": ("ripple_db", "attenuation_db"),
 }
+_MIN_LEVEL_DB = 1e-12
 _MAX_LEVEL_DB = 1000
 
 Edges = tuple[float, ...]
@@ -77,8 +78,8 @@ def _check(spec: Spec, by_edges: bool) -> None:
             raise InputError(f"{key} is missing; this {spec.family} design needs it")
     for key in ("ripple_db", "attenuation_db"):
         level = getattr(spec, key)
-        if level is not None and not 0 < level <= _MAX_LEVEL_DB:
-            raise InputError(f"{key}: {level:g} must be above 0 and at most {_MAX_LEVEL_DB}")
+        if level is not None and not _MIN_LEVEL_DB <= level <= _MAX_LEVEL_DB:
+            raise InputError(f"{key}: {level:g} must lie between {_MIN_LEVEL_DB:g} and {_MAX_LEVEL_DB}")
     if spec.ripple_db and spec.attenuation_db and spec.ripple_db >= spec.attenuation_db:
         raise InputError(
             f"ripple_db {spec.ripple_db:g} must be less than attenuation_db {spec.attenuation_db:g}"
@@ -128,7 +129,7 @@ def _lowest_order(spec: Spec) -> Spec:
     edges = _for_scipy(spec, spec.passband), _for_scipy(spec, spec.stopband)
     try:
         order, cutoff = choose[spec.family](*edges, spec.ripple_db, spec.attenuation_db, analog=spec.analog)
-    except (OverflowError, ValueError):
+    except (ArithmeticError, ValueError):
         raise InputError("no order fits passband and stopband; move them further apart") from None
     return replace(spec, order=int(order), cutoff=tuple(np.atleast_1d(cutoff) / _for_scipy(spec, (1.0,))))
 

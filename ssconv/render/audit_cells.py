@@ -100,13 +100,9 @@ def audit_table(filter: Filter, audit: Audit) -> Table:
             if options.fixed_point
             else ""
         )
-        rows.append(
-            (
-                "Error bound",
-                f"{wording.upper_bound(proofs.error_bound)}{steps} proved, "
-                f"{audit.run.max_error:.3g} measured",
-            )
-        )
+        proviso = " while nothing overflows or clips" if overflow.at_risk or overflow.clipping else ""
+        proved = f"{wording.upper_bound(proofs.error_bound)}{steps} proved{proviso}"
+        rows.append(("Error bound", f"{proved}, {audit.run.max_error:.3g} measured"))
     else:
         rows.append(("Error bound", "unknown"))
     rows.append(
