@@ -48,6 +48,10 @@ def better_structure(options: Implementation) -> str:
     return "Use a longer word, or try `ssconv search`"
 
 
+def _l1_would_help(program: Program) -> bool:
+    return program.options.scaling != "l1" and not program.unscalable
+
+
 def program_findings(program: Program, bench: Bench, marginal_fails: bool) -> Iterator[Finding]:
     """What shows in the stored coefficients."""
     options, stability = program.options, program.stability
@@ -104,7 +108,9 @@ def run_findings(program: Program, run: Measurement, require: Requirements) -> I
         inner = [node for node in run.overflows if node not in program.graph.outputs]
         what = f"overflowed at {wording.listed(inner)}" if inner else "clipped its output"
         advice = (
-            "Use --scaling l1" if inner and program.options.scaling != "l1" else "Lower the input or the gain"
+            "Use --scaling l1"
+            if inner and _l1_would_help(program)
+            else "Lower the input, the initial state or the gain"
         )
         yield Finding(
             "run-overflowed",
@@ -190,9 +196,9 @@ def _overflow_findings(
             advice = f"Lower the gain, or state {headroom} if the input allows"
             if code == "overflow-possible":
                 advice = (
-                    better_structure(options)
-                    if options.scaling == "l1"
-                    else f"Use --scaling l1, or state {headroom}"
+                    f"Use --scaling l1, or state {headroom}"
+                    if _l1_would_help(program)
+                    else f"{better_structure(options)}, or state {headroom}"
                 )
             shown = f" {evidence}." if code == "overflow-possible" or not overflow.at_risk else ""
             message = (
