@@ -197,6 +197,11 @@ def test_exported_tables_give_the_same_bits_in_the_real_kernels(tmp_path, precis
     assert (again.words, again.options.post_shift) == (program.words, program.options.post_shift)
 
 
+def test_a_stage_that_is_only_a_gain_still_fits_its_word():
+    result = ssconv.export(ssconv.load({"b": 1e6, "a": 1}), "cmsis", name="f", precision="q15", force=True)
+    assert "32767, 0, 0, 0, 0, 0," in result.files["f.h"] and "coefficient-clipped" in codes(result)
+
+
 def test_export_refuses_what_fails_unless_forced(run, tmp_path):
     arguments = ("export", ELLIP, "--target", "c", "--structure", "df2", "--precision", "f32", "-o", "build")
     run(*arguments, status=1)

@@ -108,6 +108,11 @@ def test_other_programs_read_what_is_written(tmp_path):
         assert np.array_equal(read(tmp_path / f"filter.{suffix}"), filter.form.sos)
 
 
+def test_csv_keeps_its_other_keys_under_a_spreadsheets_first_line(tmp_path):
+    (tmp_path / "saved.csv").write_text("sep=,\n" + (VERSION_1 / "tf-sample.csv").read_text())
+    assert keys_of(ssconv.load(tmp_path / "saved.csv")) == keys_of(ssconv.load(VERSION_1 / "tf-sample.csv"))
+
+
 def test_minidsp_negates_the_feedback_and_reads_back(tmp_path):
     filter = ssconv.convert(ssconv.load(ELLIP), "sos").filter
     ssconv.save(filter, tmp_path / "biquads.txt", format="minidsp")

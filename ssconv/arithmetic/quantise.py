@@ -13,24 +13,20 @@ from ssconv.arithmetic.words import UNLIMITED_BITS, WIDE_ACCUMULATOR, Word
 from ssconv.core.errors import InputError
 from ssconv.core.graph import Graph, Node, Term
 from ssconv.core.options import MAX_POST_SHIFT, Implementation
+from ssconv.structures.catalogue import CATALOGUE
 
 
-def quantised(
-    graph: Graph, scales: Mapping[str, float], options: Implementation, shared_exponent: bool = False
-) -> Program:
-    graph = scaled(graph, scales)
+def quantised(graph: Graph, scales: Mapping[str, float], options: Implementation) -> Program:
+    graph, structure = scaled(graph, scales), CATALOGUE[str(options.structure)]
     integers = options.fixed_point and options.quantise != "coefficients"
-    wide = options.overflow == "none" or options.quantise == "states" or shared_exponent
+    wide = options.overflow == "none" or options.quantise == "states" or structure.shared_exponent
     accumulator = WIDE_ACCUMULATOR if wide else options.accumulator or 64
-    if shared_exponent and options.fixed_point:
+    if structure.shared_exponent and options.fixed_point:
         options = replace(options, post_shift=_post_shift(graph, options))
     graph, clipped = _with_stored_coefficients(graph, options, accumulator)
     if not integers:
-        graph = (
-            with_pairwise_outputs(graph)
-            if options.quantise == "all" and options.structure != "equations"
-            else graph
-        )
+        if options.quantise == "all" and not structure.keeps_sum_order:
+            graph = with_pairwise_outputs(graph)
         return Program(graph, options, scales=scales, clipped_coefficients=clipped)
     if options.error_feedback:
         graph = with_error_feedback(graph, bool(options.full_feedback))
@@ -45,7 +41,7 @@ def _with_stored_coefficients(graph: Graph, options: Implementation, accumulator
         )
     nodes, clipped, index = [], 0, 0
     for node in graph.nodes:
-        lowest, highest = _coefficient_range(node, options, accumulator)
+        lowest, highest = _coefficient_range(node, graph, options, accumulator)
         terms = []
         for value, source in node.terms:
             stored = stored_coefficient(
@@ -72,12 +68,14 @@ def stored_coefficient(value: float, options: Implementation, nudge: int = 0) ->
     return math.ldexp(round(math.ldexp(value, -step)) + nudge, step)
 
 
-def _coefficient_range(node: Node, options: Implementation, accumulator: int) -> tuple[float, float]:
+def _coefficient_range(
+    node: Node, graph: Graph, options: Implementation, accumulator: int
+) -> tuple[float, float]:
     if not options.fixed_point:
         largest = float(np.finfo(np.float32).max) if options.precision == "f32" else 1e307
         return -largest, largest
     word = sample_word(options)
-    if options.post_shift is not None and len(node.terms) > 1:
+    if options.post_shift is not None and not _is_copy(node, graph):
         return -(2.0**options.post_shift), 2.0**options.post_shift * word.highest * word.step
     # Any larger, and the sum could leave the accumulator even with no guard bits.
     bits = UNLIMITED_BITS if options.overflow == "none" else word.bits

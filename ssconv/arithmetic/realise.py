@@ -78,7 +78,7 @@ def neighbouring_programs(form: Form, options: Implementation) -> Neighbours:
     graph = build_graph(form, options)
     if options.delta:
         graph = in_delta_form(graph)
-    quantise = partial(quantised, graph, shared_exponent=structure.shared_exponent)
+    quantise = partial(quantised, graph)
     return Neighbours(graph, scaled_program(graph, options, quantise), quantise)
 
 

@@ -17,7 +17,7 @@ from ssconv.core.errors import InputError
 from ssconv.core.forms import Array, Form, StateSpace
 from ssconv.core.graph import Graph, Node, Term
 from ssconv.core.options import Implementation
-from ssconv.structures.catalogue import CATALOGUE, build_graph
+from ssconv.structures.catalogue import build_graph
 
 MAX_GLIDE_STEPS = 2048
 
@@ -141,10 +141,7 @@ class Glide:
 
     def _program_at(self, fraction: float) -> Program:
         graph = _between(self._graphs[0], self._graphs[1], fraction)
-        shared = CATALOGUE[str(self._options.structure)].shared_exponent
-        return quantised(
-            in_delta_form(graph) if self._options.delta else graph, self._scales, self._options, shared
-        )
+        return quantised(in_delta_form(graph) if self._options.delta else graph, self._scales, self._options)
 
 
 def _between(first: Graph, last: Graph, fraction: float) -> Graph:

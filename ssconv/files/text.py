@@ -70,7 +70,8 @@ def _own_keys(text: str) -> dict[str, Any]:
 
 
 def _value(block: Block, rows: list[Row]) -> Any:
-    rows = [row[next((index for index, cell in enumerate(row) if cell is not None), 0) :] for row in rows]
+    while block.is_open and all(row[:1] == [None] for row in rows):  # rows indented under their label
+        rows = [row[1:] for row in rows]
     if any(None in row for row in rows):
         raise InputError(f"{block.label} has an empty cell; write 0 if that is meant")
     is_matrix = len({len(row) for row in rows}) == 1 and len(rows) > 1

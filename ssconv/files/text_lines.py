@@ -158,7 +158,7 @@ def _split_label(line: str) -> tuple[str | None, str]:
     if match := _LABEL.match(line):
         # "Sample rate (Hz)" and "Numerator coefficients" name what "sample_rate" and "Numerator" do.
         words = re.sub(r"\(.*?\)|(?<=\w) coeff\w*", "", match[1]).split()
-        return "_".join(words), line[match.end() :]
+        return "_".join(words), re.sub(r"""^["']? *[,;\t]""", "", line[match.end() :])
     bare = _BARE_LABEL.match(line)
     if bare and (role_of(bare[1]) or bare[1].lower() in RATE_NAMES):
         # Without a colon, only what follows shows that `A` is a label and not the first word of a title.

@@ -29,6 +29,7 @@ class Structure:
     useful_order: int = 1024
     constrain: Callable[[Implementation], Implementation] = lambda options: options
     shared_exponent: bool = False  # one format for all coefficients, and exact sums
+    keeps_sum_order: bool = False  # the user has typed the sums, so floats must not regroup them
 
 
 CATALOGUE = {
@@ -41,7 +42,7 @@ CATALOGUE = {
     "coupled": Structure(statespace.coupled, many_paths=True, has_sections=True),
     "parallel": Structure(statespace.parallel, many_paths=True),
     "ss": Structure(statespace.as_given, StateSpace, many_paths=True),
-    "equations": Structure(statespace.as_typed, Equations, many_paths=True),
+    "equations": Structure(statespace.as_typed, Equations, many_paths=True, keeps_sum_order=True),
     "min-noise": Structure(statespace.minimum_noise, many_paths=True, useful_order=32),
     "lattice": Structure(lattice, useful_order=64),
     "svf": Structure(svf, has_sections=True, useful_order=256),

@@ -18,7 +18,7 @@ _Built = TypeVar("_Built")
 
 _FINALIST_DB = 4
 
-# A nudge names one coefficient of one program, so it means nothing once any of these changes.
+# A nudge names one coefficient of one program, so it means nothing once any other option changes.
 _OPTIONS_THAT_KEEP_NUDGES = ("nudges", "rounding", "overflow")
 
 
